@@ -1,0 +1,104 @@
+// Package policy says who may write to whom. Call [BellLaPadula], [Biba] or
+// [New], and pass the result to ace.Setup.
+//
+// A policy has 1 to 4096 sender roles and as many receiver roles. A name is 1 to
+// 255 bytes of UTF-8. It is safe to print and cannot lead out of a folder: it has
+// no control or invisible characters, no slashes and no spaces around it, and is
+// not "." or "..". Names that differ only in letter case, spacing or Unicode
+// normalisation are the same name, and may stand once on each side.
+package policy
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/acecore/acecore/internal/rolename"
+)
+
+// maxRoles is the limit on each side.
+const maxRoles = 4096
+
+// ErrInvalid is wrapped by every error that this package returns.
+var ErrInvalid = errors.New("invalid policy")
+
+func invalid(err error) error { return fmt.Errorf("%w: %w", ErrInvalid, err) }
+
+// A Policy says which sender roles may write to which receiver roles.
+// It is immutable and safe for concurrent use. The zero Policy has no roles.
+type Policy struct {
+	senders, receivers []string
+	rows               []roleSet // for each sender, its receivers
+}
+
+// A roleSet has a bit for each role of one side.
+type roleSet [maxRoles / 64]uint64
+
+func (s *roleSet) add(i int)      { s[i/64] |= 1 << (i % 64) }
+func (s *roleSet) has(i int) bool { return s[i/64]>>(i%64)&1 == 1 }
+
+// New returns the policy in which senders[i] may write to receivers[j] if
+// allow(i, j). It calls allow once for each pair, and keeps none of its arguments.
+func New(senders, receivers []string, allow func(sender, receiver int) bool) (*Policy, error) {
+	if err := checkSide("sender", senders); err != nil {
+		return nil, invalid(err)
+	}
+	if err := checkSide("receiver", receivers); err != nil {
+		return nil, invalid(err)
+	}
+	if allow == nil {
+		return nil, invalid(errors.New("allow is nil"))
+	}
+	p := &Policy{slices.Clone(senders), slices.Clone(receivers), make([]roleSet, len(senders))}
+	for i := range senders {
+		for j := range receivers {
+			if allow(i, j) {
+				p.rows[i].add(j)
+			}
+		}
+	}
+	return p, nil
+}
+
+func checkSide(side string, names []string) error {
+	if len(names) == 0 || len(names) > maxRoles {
+		return fmt.Errorf("there are %d %s roles; a policy has 1 to %d", len(names), side, maxRoles)
+	}
+	seen := make(map[string]bool, len(names))
+	for _, name := range names {
+		if err := rolename.Check(name); err != nil {
+			return err
+		}
+		key := rolename.Fold(name)
+		if seen[key] {
+			return fmt.Errorf("the %s %s stands twice", side, rolename.Quote(name))
+		}
+		seen[key] = true
+	}
+	return nil
+}
+
+// BellLaPadula returns the policy that keeps secrets in: each level writes to
+// itself and to the levels above it. Every level is a sender and a receiver.
+func BellLaPadula(lowToHigh ...string) (*Policy, error) {
+	return New(lowToHigh, lowToHigh, func(sender, receiver int) bool { return sender <= receiver })
+}
+
+// Biba returns the policy that keeps untrusted data out: each level writes to
+// itself and to the levels below it. Every level is a sender and a receiver.
+func Biba(lowToHigh ...string) (*Policy, error) {
+	return New(lowToHigh, lowToHigh, func(sender, receiver int) bool { return sender >= receiver })
+}
+
+// Senders returns a copy of the sender roles' names.
+func (p *Policy) Senders() []string { return slices.Clone(p.senders) }
+
+// Receivers returns a copy of the receiver roles' names, in the order of their slots.
+func (p *Policy) Receivers() []string { return slices.Clone(p.receivers) }
+
+// Allows reports whether a sender may write to a receiver, given their indexes
+// in [Policy.Senders] and [Policy.Receivers]. It is false for an index out of range.
+func (p *Policy) Allows(sender, receiver int) bool {
+	return sender >= 0 && sender < len(p.senders) &&
+		receiver >= 0 && receiver < len(p.receivers) && p.rows[sender].has(receiver)
+}
