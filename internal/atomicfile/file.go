@@ -1,0 +1,159 @@
+// Package atomicfile writes files that appear whole or not at all.
+//
+// Call [CleanOnSignal] once. Then call [Create], [CreateNew] or [CreateDir],
+// defer Discard, write, and call Commit.
+package atomicfile
+
+import (
+	"crypto/rand"
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+)
+
+// A File is output on its way to a path. Its errors name that path.
+type File struct {
+	file *os.File
+	name string // as the caller gave it
+	temp string // empty if file is the destination itself
+	// publish gives temp its final name.
+	publish func() error
+}
+
+// Create starts a file that replaces path on Commit. A file that is already
+// there passes on its permissions, and a symbolic link is followed. A device or
+// a pipe cannot be replaced, so it is written directly.
+func Create(path string, perm fs.FileMode) (*File, error) {
+	// Opening for writing also refuses a folder, and a file that is write-protected.
+	old, err := os.OpenFile(path, os.O_WRONLY, 0)
+	replaces := err == nil
+	if replaces {
+		info, err := old.Stat()
+		if err == nil && !info.Mode().IsRegular() {
+			return &File{file: old, name: path}, nil
+		}
+		if err := errors.Join(err, old.Close()); err != nil {
+			return nil, err
+		}
+		perm = info.Mode().Perm()
+	} else if !errors.Is(err, fs.ErrNotExist) {
+		return nil, err
+	}
+	target := followLinks(path)
+	f, err := start(path, target, perm, os.Rename)
+	if err == nil && replaces {
+		_ = f.file.Chmod(perm) // undoes the umask; FAT has no permissions to set
+	}
+	return f, err
+}
+
+// CreateNew starts a file that never replaces anything: if path is taken, now
+// or at Commit, the error is [fs.ErrExist].
+func CreateNew(path string, perm fs.FileMode) (*File, error) {
+	if err := vacant(path); err != nil {
+		return nil, err
+	}
+	return start(path, path, perm, renameNew)
+}
+
+func start(name, target string, perm fs.FileMode, rename func(from, to string) error) (*File, error) {
+	dir, _ := filepath.Split(target)
+	f := &File{name: name, temp: dir + tempName()}
+	f.publish = func() error { return rename(f.temp, target) }
+	err := track(f.temp, func() (err error) {
+		f.file, err = os.OpenFile(f.temp, os.O_WRONLY|os.O_CREATE|os.O_EXCL, perm)
+		return err
+	}, func() {
+		_ = f.file.Close() // Windows removes no open file
+		_ = os.Remove(f.temp)
+	})
+	if err != nil {
+		return nil, about("create", name, err)
+	}
+	return f, nil
+}
+
+// Write implements io.Writer.
+func (f *File) Write(p []byte) (int, error) {
+	n, err := f.file.Write(p)
+	return n, about("write", f.name, err)
+}
+
+// Commit flushes the file to its disk and puts it in place.
+func (f *File) Commit() error {
+	if f.temp == "" {
+		return f.file.Close()
+	}
+	if err := syncAndClose(f.file); err != nil {
+		return about("write", f.name, err)
+	}
+	return about("create", f.name, settle(f.temp, f.publish))
+}
+
+// Discard drops what was written. After Commit it does nothing.
+func (f *File) Discard() {
+	_ = f.file.Close()
+	abandon(f.temp)
+}
+
+func syncAndClose(f *os.File) error {
+	if err := f.Sync(); err != nil && !errors.Is(err, errors.ErrUnsupported) {
+		_ = f.Close()
+		return err
+	}
+	return f.Close()
+}
+
+func tempName() string { return ".ace-" + rand.Text()[:12] + ".tmp" }
+
+// followLinks returns where path leads, even if nothing is there yet. It never
+// cleans a path, because ".." after a linked folder is for the system to resolve.
+func followLinks(path string) string {
+	const most = 255 // more than any system follows, so opening path would have failed
+	for range most {
+		next, err := os.Readlink(path)
+		if err != nil {
+			break
+		}
+		if !filepath.IsAbs(next) {
+			dir, _ := filepath.Split(path)
+			next = dir + next
+		}
+		path = next
+	}
+	return path
+}
+
+func vacant(path string) error {
+	if _, err := os.Lstat(path); err == nil {
+		return &fs.PathError{Op: "create", Path: path, Err: fs.ErrExist}
+	}
+	return nil
+}
+
+// renameNew renames a file or folder unless the new name is taken.
+func renameNew(from, to string) error {
+	switch err := os.Link(from, to); {
+	case err == nil:
+		return os.Remove(from)
+	case errors.Is(err, fs.ErrExist):
+		return fs.ErrExist
+	}
+	// Folders have no hard links, and nor do files on FAT.
+	if err := vacant(to); err != nil {
+		return err
+	}
+	return os.Rename(from, to)
+}
+
+// about restates an error of package os in terms of the path that the user knows.
+func about(op, path string, err error) error {
+	if err == nil {
+		return nil
+	}
+	if cause := errors.Unwrap(err); cause != nil {
+		err = cause
+	}
+	return &fs.PathError{Op: op, Path: path, Err: err}
+}
