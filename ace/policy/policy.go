@@ -1,5 +1,5 @@
-// Package policy says who may write to whom. Call [BellLaPadula], [Biba] or
-// [New], and pass the result to ace.Setup.
+// Package policy says who may write to whom. Call [Parse] on a file, or
+// [BellLaPadula], [Biba] or [New], and pass the result to ace.Setup.
 //
 // A policy has 1 to 4096 sender roles and as many receiver roles. A name is 1 to
 // 255 bytes of UTF-8. It is safe to print and cannot lead out of a folder: it has
@@ -30,12 +30,6 @@ type Policy struct {
 	senders, receivers []string
 	rows               []roleSet // for each sender, its receivers
 }
-
-// A roleSet has a bit for each role of one side.
-type roleSet [maxRoles / 64]uint64
-
-func (s *roleSet) add(i int)      { s[i/64] |= 1 << (i % 64) }
-func (s *roleSet) has(i int) bool { return s[i/64]>>(i%64)&1 == 1 }
 
 // New returns the policy in which senders[i] may write to receivers[j] if
 // allow(i, j). It calls allow once for each pair, and keeps none of its arguments.

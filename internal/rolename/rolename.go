@@ -4,6 +4,7 @@ package rolename
 import (
 	"errors"
 	"fmt"
+	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -76,7 +77,21 @@ func foldRune(r rune) rune {
 func Quote(text string) string {
 	const most = 60
 	if utf8.RuneCountInString(text) > most {
-		return fmt.Sprintf("%.*q...", most, text)
+		return Printable(fmt.Sprintf("%.*q...", most, text))
 	}
-	return fmt.Sprintf("%q", text)
+	return Printable(strconv.Quote(text))
+}
+
+// Printable returns text with an escape in place of each control or invisible
+// character. It is for names that no policy has checked, as in a key file.
+func Printable(text string) string {
+	var b strings.Builder
+	for _, r := range text {
+		if hidden(r) {
+			b.WriteString(strings.Trim(strconv.QuoteRuneToASCII(r), "'"))
+		} else {
+			b.WriteRune(r)
+		}
+	}
+	return b.String()
 }
