@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/acecore/acecore/internal/rolename"
@@ -39,6 +40,9 @@ func parseMatrix(text string) (*Policy, error) {
 	}
 	if len(m.rows) == 0 {
 		return nil, atLine(header.line, errNoRows)
+	}
+	if header.first().column == m.nameColumn && !slices.ContainsFunc(m.senders.names, isName) {
+		return nil, atLine(header.line, fmt.Errorf("column %s has marks where the senders' names belong", columnName(m.nameColumn)))
 	}
 	return &Policy{m.senders.names, m.receivers.names, m.rows}, nil
 }
@@ -184,9 +188,14 @@ func parseMark(text string) (allows, ok bool) {
 	return allows, allows || is("0") || is("no") || is("false")
 }
 
+func isName(text string) bool {
+	_, isMark := parseMark(text)
+	return !isMark
+}
+
 func countMarks(cells []cell) (n int) {
 	for _, c := range cells {
-		if _, ok := parseMark(c.text); ok {
+		if !isName(c.text) {
 			n++
 		}
 	}
@@ -200,7 +209,7 @@ func hasMark(line string) bool {
 		return false
 	}
 	for text := range items(line[first:]) {
-		if _, ok := parseMark(trim(strings.Trim(text, `"`))); ok {
+		if !isName(trim(strings.Trim(text, `"`))) {
 			return true
 		}
 	}

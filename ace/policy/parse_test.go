@@ -133,6 +133,7 @@ var refused = map[string]string{
 	",a\nb,x\nB,":                `line 3: the sender "B" stands twice`,
 	",a,,b\nc,x,x,x":             `line 2: column C has "x", but no receiver`,
 	"a,b\nc,x,x":                 `line 2: column C has "x", but no receiver`,
+	"a,b\n1,0\n0,1":              "line 1: column A has marks where the senders' names belong",
 	"a,x,1\nb,x,0":               "line 1: the header is missing",
 	",a\nb,x\n,x":                "line 3: the row starts in column B",
 	",a\nb,x\nPrinted on Monday": `line 3: "Printed on Monday" is not a sender's name`,
