@@ -1,0 +1,145 @@
+// Package scalar implements constant-time arithmetic mod ℓ, the order of ristretto255.
+package scalar
+
+import (
+	"crypto/rand"
+	"encoding/binary"
+	"math/bits"
+
+	"github.com/acecore/acecore/internal/ct"
+)
+
+// Size is the length of an encoding.
+const Size = 32
+
+// A Scalar is an integer below ℓ in little-endian words. The zero value is 0.
+type Scalar [4]uint64
+
+var (
+	order = Scalar{0x5812631a5cf5d3ed, 0x14def9dea2f79cd6, 0x0000000000000000, 0x1000000000000000}
+	r1    = Scalar{0xd6ec31748d98951d, 0xc6ef5bf4737dcf70, 0xfffffffffffffffe, 0x0fffffffffffffff} // 2^256 mod ℓ
+	r2    = Scalar{0xa40611e3449c0f01, 0xd00e1ba768859347, 0xceec73d217f5be65, 0x0399411b7c309a3d} // 2^512 mod ℓ
+)
+
+const minusInverse = 0xd2b51da312547e1b // −1/ℓ mod 2^64
+
+// Load reads 32 little-endian bytes. The result is a Scalar only if it is [Scalar.Canonical].
+func Load(b []byte) Scalar {
+	le := binary.LittleEndian
+	return Scalar{le.Uint64(b), le.Uint64(b[8:]), le.Uint64(b[16:]), le.Uint64(b[24:])}
+}
+
+// Put writes the encoding of s to b.
+func (s Scalar) Put(b []byte) {
+	for i, w := range s {
+		binary.LittleEndian.PutUint64(b[8*i:], w)
+	}
+}
+
+// Reduce returns 64 little-endian bytes mod ℓ.
+func Reduce(b []byte) Scalar {
+	return montgomery(Load(b), r1).Add(montgomery(Load(b[Size:]), r2))
+}
+
+// Draw fills dst with the encodings of fresh random scalars. Each is 512 bits
+// mod ℓ, which is within 2^−259 of uniform and takes a fixed time.
+func Draw(dst []byte) {
+	var wide [32 * 2 * Size]byte
+	for len(dst) > 0 {
+		n := min(len(dst), len(wide)/2)
+		_, _ = rand.Read(wide[:2*n]) // never fails
+		for i := 0; i < n; i += Size {
+			Reduce(wide[2*i:]).Put(dst[i:])
+		}
+		dst = dst[n:]
+	}
+	clear(wide[:])
+}
+
+// DrawNonzero is [Draw] with 1 in place of 0, a bias of 2^−252.
+func DrawNonzero(dst []byte) {
+	Draw(dst)
+	for i := 0; i < len(dst); i += Size {
+		dst[i] |= byte(Load(dst[i:]).IsZero())
+	}
+}
+
+// Canonical reports whether s is below ℓ.
+func (s Scalar) Canonical() ct.Choice {
+	_, borrow := subtract(s, order)
+	return borrow
+}
+
+// IsZero reports whether s is 0.
+func (s Scalar) IsZero() ct.Choice { return ct.IsZero(s[0] | s[1] | s[2] | s[3]) }
+
+// Add returns s + t.
+func (s Scalar) Add(t Scalar) Scalar { return add(s, t).Subtract(order) }
+
+// Subtract returns s − t. It is right whenever −ℓ ≤ s − t < ℓ.
+func (s Scalar) Subtract(t Scalar) Scalar {
+	d, borrow := subtract(s, t)
+	m := ct.Mask(borrow)
+	return add(d, Scalar{order[0] & m, order[1] & m, order[2] & m, order[3] & m})
+}
+
+// Negate returns −s.
+func (s Scalar) Negate() Scalar { return Scalar{}.Subtract(s) }
+
+// Multiply returns s·t.
+func (s Scalar) Multiply(t Scalar) Scalar { return montgomery(montgomery(s, t), r2) }
+
+// HalfSigns writes s/2 as a sum of ±2^i. It returns b < 2^253 such that, for any
+// n ≥ 254, s/2 is the sum over i < n of +2^i where bit i of b + 2^(n−1) is set and
+// −2^i where it is clear. No digit cut from such bits is zero.
+func (s Scalar) HalfSigns() [4]uint64 {
+	// That sum is 2b + 1, so 4b + 2 = s + jℓ. ℓ = 1 mod 4 gives j, and s + jℓ < 2^255.
+	t, _ := multiplyAdd(s, order, (2-s[0])&3)
+	return [4]uint64{t[0]>>2 | t[1]<<62, t[1]>>2 | t[2]<<62, t[2]>>2 | t[3]<<62, t[3] >> 2}
+}
+
+// montgomery returns a·b/2^256 mod ℓ, for any a and for b below ℓ.
+func montgomery(a, b Scalar) Scalar {
+	var t Scalar // below 2ℓ after each step, so the two top words add without a carry
+	for _, w := range a {
+		u, top := multiplyAdd(t, b, w)
+		u, more := multiplyAdd(u, order, u[0]*minusInverse)
+		t = Scalar{u[1], u[2], u[3], top + more}
+	}
+	return t.Subtract(order)
+}
+
+// multiplyAdd returns the five words of a + b·w.
+func multiplyAdd(a, b Scalar, w uint64) (low Scalar, top uint64) {
+	h0, l0 := bits.Mul64(b[0], w)
+	h1, l1 := bits.Mul64(b[1], w)
+	h2, l2 := bits.Mul64(b[2], w)
+	h3, l3 := bits.Mul64(b[3], w)
+	l1, c := bits.Add64(l1, h0, 0)
+	l2, c = bits.Add64(l2, h1, c)
+	l3, c = bits.Add64(l3, h2, c)
+	h3, _ = bits.Add64(h3, 0, c)
+	l0, c = bits.Add64(l0, a[0], 0)
+	l1, c = bits.Add64(l1, a[1], c)
+	l2, c = bits.Add64(l2, a[2], c)
+	l3, c = bits.Add64(l3, a[3], c)
+	return Scalar{l0, l1, l2, l3}, h3 + c
+}
+
+// add returns a + b mod 2^256.
+func add(a, b Scalar) Scalar {
+	s0, c := bits.Add64(a[0], b[0], 0)
+	s1, c := bits.Add64(a[1], b[1], c)
+	s2, c := bits.Add64(a[2], b[2], c)
+	s3, _ := bits.Add64(a[3], b[3], c)
+	return Scalar{s0, s1, s2, s3}
+}
+
+// subtract returns a − b mod 2^256, and whether a < b.
+func subtract(a, b Scalar) (Scalar, ct.Choice) {
+	d0, c := bits.Sub64(a[0], b[0], 0)
+	d1, c := bits.Sub64(a[1], b[1], c)
+	d2, c := bits.Sub64(a[2], b[2], c)
+	d3, c := bits.Sub64(a[3], b[3], c)
+	return Scalar{d0, d1, d2, d3}, ct.Choice(c)
+}
