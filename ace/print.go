@@ -1,0 +1,77 @@
+package ace
+
+import (
+	"fmt"
+	"io"
+	"log/slog"
+	"strconv"
+
+	"github.com/acecore/acecore/internal/wire"
+)
+
+// A hidden holds a key's state where reflection cannot reach it. fmt calls no
+// method of a key that is passed by value or sits in an unexported field, and
+// under a verb that does not fit it follows even nested pointers.
+type hidden[T any] func() *T
+
+func hide[T any](state *T) hidden[T] { return func() *T { return state } }
+
+// get returns nil for the zero value.
+func (h hidden[T]) get() *T {
+	if h == nil {
+		return nil
+	}
+	return h()
+}
+
+func describe(typeName, role string, p *Params) string {
+	if p.Roles() == 0 {
+		return "ace." + typeName + "(empty)"
+	}
+	if role != "" {
+		role = strconv.Quote(role) + ", "
+	}
+	return fmt.Sprintf("ace.%s(%s%v, system %x)", typeName, role, p.Suite(), p.sys.id[:wire.SystemSize])
+}
+
+// format prints a description. Errors of a fmt.State are fmt's to handle.
+func format(f fmt.State, key fmt.Stringer) { _, _ = io.WriteString(f, key.String()) }
+
+// String names the suite and the system.
+func (p *Params) String() string { return describe("Params", "", p) }
+
+// String names the suite and the system, and holds no secret.
+func (m *MasterKey) String() string { return describe("MasterKey", "", m.Params()) }
+
+// String names the role, the suite and the system, and holds no secret.
+func (k *SenderKey) String() string { return describe("SenderKey", k.Role(), k.Params()) }
+
+// String names the role, the suite and the system, and holds no secret.
+func (k *ReceiverKey) String() string { return describe("ReceiverKey", k.Role(), k.Params()) }
+
+// String names the suite and the system, and holds no secret.
+func (k *SanitizerKey) String() string { return describe("SanitizerKey", "", k.Params()) }
+
+// Format prints String under every verb.
+func (m *MasterKey) Format(f fmt.State, _ rune) { format(f, m) }
+
+// Format prints String under every verb.
+func (k *SenderKey) Format(f fmt.State, _ rune) { format(f, k) }
+
+// Format prints String under every verb.
+func (k *ReceiverKey) Format(f fmt.State, _ rune) { format(f, k) }
+
+// Format prints String under every verb.
+func (k *SanitizerKey) Format(f fmt.State, _ rune) { format(f, k) }
+
+// LogValue makes slog write String, where it would otherwise call MarshalText.
+func (m *MasterKey) LogValue() slog.Value { return slog.StringValue(m.String()) }
+
+// LogValue makes slog write String, where it would otherwise call MarshalText.
+func (k *SenderKey) LogValue() slog.Value { return slog.StringValue(k.String()) }
+
+// LogValue makes slog write String, where it would otherwise call MarshalText.
+func (k *ReceiverKey) LogValue() slog.Value { return slog.StringValue(k.String()) }
+
+// LogValue makes slog write String, where it would otherwise call MarshalText.
+func (k *SanitizerKey) LogValue() slog.Value { return slog.StringValue(k.String()) }
