@@ -82,18 +82,6 @@ func (z Nat) Bits(i, width uint) uint {
 	return w & (1<<width - 1)
 }
 
-// IsZero reports whether z is 0.
-func (z Nat) IsZero() ct.Choice {
-	var union uint
-	for _, w := range z {
-		union |= w
-	}
-	return ct.IsZero(uint64(union))
-}
-
-// Equal reports whether z = x.
-func (z Nat) Equal(x Nat) ct.Choice { return 1 ^ (z.Less(x) | x.Less(z)) }
-
 // Less reports whether z < x.
 func (z Nat) Less(x Nat) ct.Choice {
 	var borrow uint

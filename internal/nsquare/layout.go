@@ -46,7 +46,7 @@ type kernel interface {
 }
 
 // scratchDigits is the memory that a kernel may ask for.
-const scratchDigits = 5
+const scratchDigits = 4
 
 // limbs returns the length of a digit, for a modulus of size bytes.
 func (l *layout) limbs(size int) int {

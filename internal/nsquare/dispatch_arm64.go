@@ -1,0 +1,13 @@
+//go:build !purego
+
+package nsquare
+
+import "github.com/acecore/acecore/internal/backend"
+
+// layoutsFor returns a back end's kernels for one product and for many.
+func layoutsFor(id backend.ID) (single, many *layout) {
+	if backend.Host().Scalar(id) == backend.ARM64 {
+		single = scalarLayout
+	}
+	return single, nil
+}
