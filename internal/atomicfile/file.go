@@ -80,6 +80,17 @@ func (f *File) Write(p []byte) (int, error) {
 	return n, about("write", f.name, err)
 }
 
+// Fd returns the descriptor that is written to, which may be a terminal's.
+func (f *File) Fd() uintptr { return f.file.Fd() }
+
+// Dir returns the folder that the file grows in, or "" for a device or a pipe.
+func (f *File) Dir() string {
+	if f.temp == "" {
+		return ""
+	}
+	return filepath.Dir(f.temp)
+}
+
 // Commit flushes the file to its disk and puts it in place.
 func (f *File) Commit() error {
 	if f.temp == "" {

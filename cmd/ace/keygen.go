@@ -1,0 +1,118 @@
+package main
+
+import (
+	"encoding"
+	"os"
+	"runtime"
+	"slices"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/acecore/acecore/ace"
+	"github.com/acecore/acecore/internal/atomicfile"
+	"github.com/acecore/acecore/internal/rolename"
+)
+
+const keygenHelp = `Usage: ace keygen --master FILE (--sender ROLE | --receiver ROLE | --sanitizer)
+                  [-o FILE]
+
+Derives one party's key from the master key. It is the very key that setup
+wrote, so this replaces a lost key but does not revoke a stolen one.
+
+        --master FILE      the system's master key
+        --sender ROLE      derive this sender's key
+        --receiver ROLE    derive this receiver's key
+        --sanitizer        derive the sanitizer's key
+    -o, --output FILE      write to a new FILE, not to standard output
+
+Example:
+    ace keygen --master keys/master.key --receiver "audit log" -o audit.key
+`
+
+func keygenCommand(flags *pflag.FlagSet) action {
+	masterPath, out := flags.String("master", "", ""), flags.StringP("output", "o", "-", "")
+	sender, receiver := flags.String("sender", "", ""), flags.String("receiver", "", "")
+	sanitizer := flags.Bool("sanitizer", false, "")
+	return func(args []string) error {
+		asked := slices.DeleteFunc([]bool{*sender != "", *receiver != "", *sanitizer}, func(given bool) bool { return !given })
+		switch {
+		case len(args) > 0:
+			return wantFiles(args, 0, 0)
+		case *masterPath == "":
+			return usageError("no master key is given; name its file with --master")
+		case len(asked) != 1:
+			return usageError("give exactly one of --sender ROLE, --receiver ROLE and --sanitizer")
+		}
+		master, err := loadKey(*masterPath, ace.ParseMasterKey, masterFile)
+		if err != nil {
+			return err
+		}
+		var key encoding.TextMarshaler
+		switch {
+		case *sender != "":
+			key, err = deriveFor(*sender, "sender", master.Senders(), master.SenderKey)
+		case *receiver != "":
+			key, err = deriveFor(*receiver, "receiver", master.Receivers(), master.ReceiverKey)
+		default:
+			key = master.SanitizerKey()
+		}
+		if err != nil {
+			return err
+		}
+		text, err := key.MarshalText()
+		if err != nil {
+			return err
+		}
+		defer clear(text)
+		return neverOverwrite(writeSecret(*out, text), "-o")
+	}
+}
+
+// deriveFor finds a role as a policy file would, whatever its letter case. A
+// master key from elsewhere may have names that only the exact spelling tells apart.
+func deriveFor[K any](typed, side string, roles []string, derive func(string) (K, error)) (key K, err error) {
+	if slices.Contains(roles, typed) {
+		return derive(typed)
+	}
+	folded := rolename.Fold(typed)
+	alike := slices.DeleteFunc(slices.Clone(roles), func(role string) bool { return rolename.Fold(role) != folded })
+	if len(alike) == 1 {
+		return derive(alike[0])
+	}
+	return key, fail("the system has no %s %s%s", side, rolename.Quote(typed), rolename.Suggest(typed, roles)).
+		hint("it has %s", listRoles(side, roles))
+}
+
+// listRoles counts roles, and names the first.
+func listRoles(side string, roles []string) string {
+	const most = 12
+	var names []string
+	for _, role := range roles[:min(len(roles), most)] {
+		names = append(names, rolename.Quote(role))
+	}
+	if len(roles) > most {
+		names = append(names, "...")
+	}
+	return count(len(roles), side) + ": " + strings.Join(names, ", ")
+}
+
+func writeSecret(path string, secret []byte) error {
+	if path == "-" {
+		info, err := os.Stdout.Stat()
+		if err == nil && info.Mode().IsRegular() && info.Mode().Perm()&0o044 != 0 && runtime.GOOS != "windows" {
+			notef("warning: others can read the file that the key goes to; -o makes a private one")
+		}
+		_, err = os.Stdout.Write(secret)
+		return err
+	}
+	f, err := atomicfile.CreateNew(path, secretMode)
+	if err != nil {
+		return err
+	}
+	defer f.Discard()
+	if _, err := f.Write(secret); err != nil {
+		return err
+	}
+	return f.Commit()
+}
