@@ -1,0 +1,128 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"github.com/acecore/acecore/gateway/internal/board"
+	"github.com/acecore/acecore/gateway/internal/journal"
+)
+
+const usage = `acegate sanitizes cells and posts them to a board at a fixed rate.
+
+Usage:
+  acegate -k sanitizer.key --data DIR [options]
+  acegate -k sanitizer.key --nats URL [options]
+
+Routes:
+  POST /cells                     sealed cells; 202 once they are on disk
+  GET  /board?from=N[&follow=1]   sanitized cells from number N; the first is 1
+
+Options:
+`
+
+// The upper limits keep every count within an int on 32-bit CPUs.
+const (
+	maxRate  = 100_000
+	maxQueue = 100_000_000
+)
+
+type options struct {
+	key, data string
+	cluster   journal.Cluster
+	terms     board.Terms
+
+	public, operator endpoint
+	maxConns         int
+	timeout          time.Duration
+}
+
+// parseOptions returns pflag.ErrHelp once it has written the help. No error quotes
+// a free argument, which could be a URL with a password.
+func parseOptions(args []string, help io.Writer) (*options, error) {
+	o := new(options)
+	f := pflag.NewFlagSet("acegate", pflag.ContinueOnError)
+	f.SortFlags = false
+	f.Usage = func() { _, _ = io.WriteString(help, usage+f.FlagUsagesWrapped(100)) }
+	f.StringVarP(&o.key, "key", "k", "", "the sanitizer's key `FILE`")
+	f.StringVar(&o.data, "data", "", "store everything in `DIR`")
+	f.StringVar(&o.public.address, "listen", "127.0.0.1:8473", "`ADDRESS` for senders and receivers")
+	f.Uint64Var(&o.terms.Rate, "rate", 100, "post `N` cells a second")
+	f.Uint64Var(&o.terms.Queue, "queue", 0, "let `N` cells wait (default a minute's worth)")
+	f.Uint64Var(&o.terms.Retain, "retain", 0, "keep `N` cells on the board (default ten minutes' worth)")
+	f.DurationVar(&o.terms.Lead, "lead", time.Second, "write each cell this `TIME` before it is due")
+	f.StringVar(&o.public.cert, "tls-cert", "", "serve HTTPS with the certificate in `FILE`")
+	f.StringVar(&o.public.key, "tls-key", "", "that certificate's key `FILE`")
+	f.StringVar(&o.public.clientCA, "tls-client-ca", "", "admit only clients certified by an authority in `FILE`")
+	f.IntVar(&o.maxConns, "max-conns", 256, "serve `N` connections at once")
+	f.DurationVar(&o.timeout, "timeout", 10*time.Second, "drop a client that moves less than 64 KiB in this `TIME`")
+	f.StringVar(&o.operator.address, "metrics", "", "`ADDRESS` for /metrics and /healthz, which show real traffic (default off)")
+	f.StringVar(&o.operator.clientCA, "metrics-client-ca", "", "serve them over HTTPS, to clients certified by an authority in `FILE`")
+	f.StringVar(&o.cluster.URLs, "nats", "", "store in external NATS at `URL`[,URL...] (without --data, default $ACEGATE_NATS)")
+	f.StringVar(&o.cluster.Creds, "nats-creds", "", "NATS credentials `FILE`")
+	f.StringVar(&o.cluster.CA, "nats-ca", "", "require TLS to NATS, and trust the authorities in `FILE`")
+	f.StringVar(&o.cluster.Cert, "nats-cert", "", "client certificate `FILE` for NATS")
+	f.StringVar(&o.cluster.Key, "nats-key", "", "that certificate's key `FILE`")
+	f.IntVar(&o.cluster.Replicas, "nats-replicas", 0, "create streams with `N` copies (default 3 in a cluster, else 1)")
+	if err := f.Parse(args); err != nil {
+		if unknown, ok := errors.AsType[*pflag.NotExistError](err); ok && unknown.GetSpecifiedShortnames() != "" {
+			err = fmt.Errorf("unknown option -%s; long options start with two dashes", unknown.GetSpecifiedName())
+		}
+		return nil, err
+	}
+	if f.NArg() > 0 {
+		return nil, errors.New("there is an argument without an option")
+	}
+	if o.data == "" && o.cluster.URLs == "" {
+		o.cluster.URLs = os.Getenv("ACEGATE_NATS")
+	}
+	if !f.Changed("queue") {
+		o.terms.Queue = 60 * o.terms.Rate
+	}
+	if !f.Changed("retain") {
+		o.terms.Retain = 600 * o.terms.Rate
+	}
+	if o.operator.clientCA != "" {
+		o.operator.cert, o.operator.key = o.public.cert, o.public.key
+	}
+	if err := o.check(); err != nil {
+		return nil, err
+	}
+	if err := o.public.resolve("--listen", "--tls-cert and --tls-key"); err != nil || o.operator.address == "" {
+		return o, err
+	}
+	return o, o.operator.resolve("--metrics", "--metrics-client-ca")
+}
+
+func (o *options) check() error {
+	for _, rule := range []struct {
+		broken  bool
+		message string
+	}{
+		{o.key == "", "give the sanitizer's key with -k"},
+		{(o.data == "") == (o.cluster.URLs == ""), "give either --data or --nats"},
+		{o.data != "" && o.cluster != journal.Cluster{}, "the --nats-... options need --nats"},
+		{(o.cluster.Cert == "") != (o.cluster.Key == ""), "--nats-cert and --nats-key go together"},
+		{o.cluster.Replicas < 0 || o.cluster.Replicas > 5, "--nats-replicas must be from 1 to 5"},
+		{o.terms.Rate < 1 || o.terms.Rate > maxRate, fmt.Sprint("--rate must be from 1 to ", maxRate)},
+		{o.terms.Queue < 1 || o.terms.Queue > maxQueue, fmt.Sprint("--queue must be from 1 to ", maxQueue)},
+		{o.terms.Retain < 1, "--retain must be at least 1"},
+		{o.terms.Lead < 200*time.Millisecond || o.terms.Lead > 30*time.Second, "--lead must be from 200ms to 30s"},
+		{o.maxConns < 2 || o.maxConns > 1<<20, "--max-conns must be from 2 to 1048576"},
+		{o.timeout <= 0, "--timeout must be more than 0"},
+		{(o.public.cert == "") != (o.public.key == ""), "--tls-cert and --tls-key go together"},
+		{o.public.clientCA != "" && o.public.cert == "", "--tls-client-ca needs --tls-cert and --tls-key"},
+		{o.operator.clientCA != "" && (o.public.cert == "" || o.operator.address == ""),
+			"--metrics-client-ca needs --metrics, --tls-cert and --tls-key"},
+	} {
+		if rule.broken {
+			return errors.New(rule.message)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,84 @@
+package main
+
+import (
+	"errors"
+	"io"
+	"os"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/spf13/pflag"
+)
+
+// TestOptions parses alone: nothing is bound or opened.
+func TestOptions(t *testing.T) {
+	t.Setenv("ACEGATE_NATS", "")
+	const base, tls = "-k key --data dir ", " --tls-cert c --tls-key k"
+	for args, want := range map[string]string{
+		base:                                     "",
+		base + "--listen [::1]:0":                "",
+		base + "--listen :0" + tls:               "",
+		base + "--listen :0":                     "loopback only",
+		base + "--listen 0.0.0.0:0":              "loopback only",
+		base + "--listen [::]:0":                 "loopback only",
+		base + "--listen=":                       "loopback only",
+		base + "--listen 8473":                   "missing port",
+		base + "--metrics :0" + tls:              "give --metrics-client-ca",
+		base + "--metrics-client-ca c":           "needs --metrics",
+		base + "--tls-cert c":                    "go together",
+		base + "--tls-client-ca c":               "needs --tls-cert",
+		base + "--rate 0":                        "--rate must",
+		base + "--rate 100001":                   "--rate must",
+		base + "--rate -1":                       "--rate",
+		base + "--queue 0":                       "--queue must",
+		base + "--retain 0":                      "--retain must",
+		base + "--lead 1ms":                      "--lead must",
+		base + "--max-conns 1":                   "--max-conns must",
+		base + "--timeout 0":                     "--timeout must",
+		base + "--nats nats://a":                 "either --data or --nats",
+		base + "--nats-ca c":                     "need --nats",
+		base + "-nats=nats://u:secret@a":         "two dashes",
+		base + "nats://u:secret@a":               "without an option",
+		"-k key":                                 "either --data or --nats",
+		"--data dir":                             "with -k",
+		"-k key --nats nats://a --nats-key k":    "go together",
+		"-k k --nats nats://a --nats-replicas 6": "from 1 to 5",
+	} {
+		_, err := parseOptions(strings.Fields(args), io.Discard)
+		if (err == nil) != (want == "") || err != nil && (!strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "secret")) {
+			t.Errorf("%s: got %v, want %q", args, err, want)
+		}
+	}
+}
+
+func TestDefaults(t *testing.T) {
+	t.Setenv("ACEGATE_NATS", "nats://a")
+	o, err := parseOptions([]string{"-k", "key", "--rate", "10"}, io.Discard)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if o.cluster.URLs != "nats://a" || o.terms.Queue != 600 || o.terms.Retain != 6000 || o.operator.resolved != nil {
+		t.Errorf("got %+v", o)
+	}
+}
+
+func TestManualHasEveryOption(t *testing.T) {
+	var help strings.Builder
+	if _, err := parseOptions([]string{"--help"}, &help); !errors.Is(err, pflag.ErrHelp) {
+		t.Fatal(err)
+	}
+	manual, err := os.ReadFile("../../../docs/gateway.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	options := regexp.MustCompile(`--[a-z-]+ `).FindAllString(help.String(), -1)
+	if len(options) == 0 {
+		t.Error("the help lists no options")
+	}
+	for _, option := range options {
+		if !strings.Contains(string(manual), "`"+option) {
+			t.Errorf("the manual lacks %s", option)
+		}
+	}
+}

@@ -1,0 +1,213 @@
+// Package board moves cells from the queue to a numbered board at a fixed rate,
+// with cover cells in between. Call [Open], start [Board.Run], and [Board.Read].
+//
+// Two steps keep the traffic out of the timing. The schedule (schedule.go) writes
+// pages of cells to disk ahead of their ticks, and takes however long it takes.
+// The release (release.go) shows them by the clock, from memory.
+package board
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/acecore/acecore/ace"
+	"github.com/acecore/acecore/gateway/internal/alarm"
+	"github.com/acecore/acecore/gateway/internal/journal"
+	"github.com/acecore/acecore/gateway/internal/queue"
+)
+
+// quiet is how long a shared board must have stood still before its terms may change.
+const quiet = 5 * time.Second
+
+// A Board is safe for concurrent use.
+type Board struct {
+	terms   Terms
+	key     *ace.SanitizerKey
+	size    int // of a cell
+	journal *journal.Journal
+	queue   *queue.Queue
+
+	added   chan struct{} // wakes the release when there is a new page
+	readers chan struct{} // a token for each old page that may be read at once
+
+	mu       sync.Mutex
+	recent   []*page       // consecutive: a few that are released, and all that are not
+	released uint64        // the newest number that readers may see
+	changed  chan struct{} // closed and replaced when released grows
+	floor    uint64        // lower numbers are known to be gone
+
+	cells, queued, skipped    atomic.Uint64
+	writing, taking, trimming *alarm.Alarm
+}
+
+// Open finds where the board stands.
+func Open(ctx context.Context, j *journal.Journal, q *queue.Queue, key *ace.SanitizerKey, t Terms, log *slog.Logger) (*Board, error) {
+	b := &Board{
+		terms:    t,
+		key:      key,
+		size:     key.Params().SanitizedSize(),
+		journal:  j,
+		queue:    q,
+		added:    make(chan struct{}, 1),
+		readers:  make(chan struct{}, 2),
+		changed:  make(chan struct{}),
+		floor:    1,
+		writing:  alarm.New(log, "writing the board"),
+		taking:   alarm.New(log, "reading the queue"),
+		trimming: alarm.New(log, "trimming the board"),
+	}
+	if err := b.load(ctx); err != nil {
+		return nil, fmt.Errorf("opening the board: %w", err)
+	}
+	return b, nil
+}
+
+// load reads the newest page, and those before it that are not yet due.
+func (b *Board) load(ctx context.Context) error {
+	seq, err := b.journal.Board.Last(ctx)
+	if err != nil || seq == 0 {
+		return err
+	}
+	oldest, err := b.fetch(ctx, 1)
+	if err != nil {
+		return err
+	}
+	b.floor = oldest.First
+	var pages []*page
+	for ahead := true; ahead && seq >= oldest.seq; seq-- {
+		p, err := b.fetch(ctx, seq)
+		if err != nil {
+			return err
+		}
+		if p.seq != seq {
+			break // trimmed meanwhile
+		}
+		wait := time.Until(p.Terms.time(p.Tick))
+		pages, ahead = append(pages, p), wait > 0 && wait < p.Terms.horizon()
+	}
+	if len(pages) == 0 {
+		return errors.New("it moves too fast to read")
+	}
+	last := pages[0]
+	if b.journal.Shared() && last.Terms != b.terms {
+		if idle := time.Since(last.Terms.time(last.Tick + last.count)); idle < quiet && idle > -last.Terms.horizon()-quiet {
+			return disagreement{b.terms, last.Terms}
+		}
+	}
+	if queued, err := b.journal.Queue.Last(ctx); err != nil {
+		return err
+	} else if last.Cursor.Seq > queued+1 {
+		return errors.New("it is newer than the queue: restore all three streams from one moment")
+	}
+	for _, p := range slices.Backward(pages) {
+		b.add(p)
+	}
+	b.releaseDue(time.Now())
+	return nil
+}
+
+// fetch reads page seq, which is known to exist, or the oldest if it has been trimmed.
+func (b *Board) fetch(ctx context.Context, seq uint64) (*page, error) {
+	for try := 1; ; try++ {
+		r, err := b.journal.Board.From(ctx, seq)
+		if err == nil {
+			return parsePage(r, b.size)
+		}
+		if !errors.Is(err, journal.ErrEnd) || try == 40 {
+			return nil, err
+		}
+		time.Sleep(poll) // the replica that answered lags
+	}
+}
+
+// A disagreement ends a gateway: two sets of terms cannot both be kept.
+type disagreement struct{ ours, theirs Terms }
+
+func (d disagreement) Error() string {
+	return fmt.Sprintf("another gateway runs this board with %v, and this one has %v: to change these, stop all gateways for %v",
+		d.theirs, d.ours, d.theirs.Lead+time.Second+quiet)
+}
+
+// horizon is further ahead than any gateway with a right clock writes.
+func (t Terms) horizon() time.Duration { return 2*t.Lead + t.span(1) }
+
+// add takes a committed page, which is newer than all that are known.
+func (b *Board) add(p *page) {
+	// A page past the horizon comes from a clock that was wrong, and must not hold up the board.
+	now := time.Now()
+	p.start = now.Add(min(p.Terms.time(p.Tick).Sub(now), p.Terms.horizon()))
+	b.queue.Advance(p.Cursor)
+
+	b.mu.Lock()
+	if n := len(b.recent); n == 0 || b.recent[n-1].seq+1 != p.seq {
+		b.recent = nil
+		b.setReleased(p.First - 1)
+	}
+	b.recent = append(b.recent, p)
+	b.mu.Unlock()
+	select {
+	case b.added <- struct{}{}:
+	default:
+	}
+}
+
+// newest returns the last page that is known, or nil.
+func (b *Board) newest() *page {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if len(b.recent) == 0 {
+		return nil
+	}
+	return b.recent[len(b.recent)-1]
+}
+
+// Run keeps the schedule until ctx ends, or until it meets a gateway with other terms.
+func (b *Board) Run(ctx context.Context) error {
+	ctx, cancel := context.WithCancel(ctx)
+	var jobs sync.WaitGroup
+	defer jobs.Wait()
+	defer cancel()
+	jobs.Go(func() { b.release(ctx) })
+	jobs.Go(func() { b.expire(ctx) })
+	return b.schedule(ctx)
+}
+
+// Rate returns the cells a second.
+func (b *Board) Rate() uint64 { return b.terms.Rate }
+
+// Stats count what this process has written. They are for the operator alone.
+type Stats struct {
+	Cells   uint64 // all cells
+	Queued  uint64 // those of them that came from the queue
+	Skipped uint64 // ticks that passed without a cell
+}
+
+// Stats returns the current counts.
+func (b *Board) Stats() Stats {
+	queued := b.queued.Load() // first, so that it is never the greater
+	return Stats{b.cells.Load(), queued, b.skipped.Load()}
+}
+
+// Err returns the reason why the board is out of order, or nil.
+func (b *Board) Err() error {
+	if p := b.newest(); p == nil || time.Since(p.due(p.end())) > time.Second {
+		return errors.Join(errors.New("the schedule stands still"), b.writing.Err())
+	}
+	return errors.Join(b.taking.Err(), b.trimming.Err())
+}
+
+// sleep reports whether d has passed before ctx ended.
+func sleep(ctx context.Context, d time.Duration) bool {
+	select {
+	case <-ctx.Done():
+		return false
+	case <-time.After(d):
+		return true
+	}
+}

@@ -1,0 +1,141 @@
+package board
+
+import (
+	"context"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/acecore/acecore/gateway/internal/journal"
+	"github.com/acecore/acecore/gateway/internal/queue"
+)
+
+const (
+	// poll is how often a gateway that is not writing looks for new pages.
+	poll = 25 * time.Millisecond
+	// pagesPerSecond is how many writes the schedule takes, unless cells fill a page sooner.
+	pagesPerSecond = 10
+)
+
+// schedule writes each page one lead before it is due. Whoever wrote the last
+// page writes the next; the others read along, and step in when half the lead is
+// gone. That only saves work: of two that try, the log takes one.
+func (b *Board) schedule(ctx context.Context) error {
+	writer := false
+	for ctx.Err() == nil {
+		lead := b.terms.Lead
+		var err error
+		if !writer {
+			lead /= 2
+			err = b.readAlong(ctx)
+			if _, fatal := errors.AsType[disagreement](err); fatal {
+				return err
+			}
+		}
+		if last := b.newest(); err == nil && last != nil {
+			wait := time.Until(last.due(last.end())) - lead
+			if wait > 0 && !writer {
+				b.writing.Report(nil)
+				sleep(ctx, min(wait, poll))
+				continue
+			}
+			sleep(ctx, wait)
+		}
+		if err == nil {
+			err = b.write(ctx)
+		}
+		if writer = err == nil; !errors.Is(err, journal.ErrConflict) {
+			b.writing.Report(err)
+		}
+		if !writer {
+			sleep(ctx, poll)
+		}
+	}
+	return nil
+}
+
+// readAlong learns of pages that others wrote, or that we wrote without hearing back.
+func (b *Board) readAlong(ctx context.Context) error {
+	for {
+		next := uint64(1)
+		if last := b.newest(); last != nil {
+			next = last.seq + 1
+		}
+		// A read that went to a dying server must not use up the lead.
+		read, cancel := context.WithTimeout(ctx, b.terms.Lead/2)
+		r, err := b.journal.Board.From(read, next)
+		cancel()
+		if errors.Is(err, journal.ErrEnd) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		p, err := parsePage(r, b.size)
+		if err != nil {
+			return err
+		}
+		if p.Terms != b.terms {
+			return disagreement{b.terms, p.Terms}
+		}
+		b.add(p)
+	}
+}
+
+// write appends one page. It makes a cover cell for every tick and then lays the
+// queue's cells over them, so a page costs the same arithmetic and the same
+// write whatever it holds.
+func (b *Board) write(ctx context.Context) error {
+	p := &page{seq: 1, header: header{First: 1, Cursor: queue.Start, Terms: b.terms}}
+	last := b.newest()
+	if last != nil {
+		p.seq, p.First, p.Cursor = last.seq+1, last.end(), last.Cursor
+	}
+	p.count = min(max(1, b.terms.Rate/pagesPerSecond), uint64(journal.Batch(b.size)))
+	data := make([]byte, headerSize, headerSize+int(p.count)*b.size)
+	for range p.count {
+		data = b.key.Cover(data)
+	}
+	p.cells = data[headerSize:]
+
+	// If the queue is slow or out of reach, the page goes out with what it has.
+	taken := p.Cursor.Taken
+	take, cancel := context.WithTimeout(ctx, b.terms.Lead/2)
+	defer cancel()
+	var err error
+	p.Cursor, err = b.queue.Take(take, p.Cursor, p.cells)
+	b.taking.Report(err)
+
+	var skipped uint64
+	p.Tick, skipped = b.terms.nextTick(last, time.Now())
+	if _, err := binary.Encode(data, binary.BigEndian, p.header); err != nil {
+		return fmt.Errorf("encoding a page: %w", err)
+	}
+	if err := b.journal.Board.Append(ctx, p.seq, data); err != nil {
+		return err
+	}
+	b.add(p)
+	b.cells.Add(p.count)
+	b.queued.Add(p.Cursor.Taken - taken)
+	b.skipped.Add(skipped)
+	return nil
+}
+
+// nextTick returns the tick at which the page after last begins. Ticks that
+// have passed are skipped and never made up for, so a stall leaves a gap and no burst.
+func (t Terms) nextTick(last *page, now time.Time) (tick, skipped uint64) {
+	fresh := t.tick(now.Add(t.Lead/2)) + 1
+	if last == nil {
+		return fresh, 0
+	}
+	if last.Terms.Rate == t.Rate {
+		tick = last.Tick + last.count
+		if wait := t.time(tick).Sub(now); wait < 0 {
+			return fresh, fresh - tick
+		} else if wait <= t.horizon() {
+			return tick, 0
+		}
+	}
+	// The rate or the clock was changed: go on where the last page ends by the monotonic clock.
+	return max(fresh, t.tick(now.Add(last.due(last.end()).Sub(now)))+1), 0
+}

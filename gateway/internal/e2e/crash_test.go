@@ -1,0 +1,182 @@
+//go:build linux
+
+package e2e
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math/rand/v2"
+	"net/http"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/acecore/acecore/gateway/internal/rig"
+)
+
+func TestKillUnderLoad(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, "--rate=100", "--queue=300", "--retain=1000000", "--lead=400ms")
+	g := s.start()
+	l := s.startLoad(g)
+	random := rand.New(rand.NewPCG(*seed, 0))
+	for range 10 {
+		l.progress()
+		// Long enough to fall, at times, in the tidying that starts after two seconds.
+		time.Sleep(time.Duration(random.Int64N(int64(2200 * time.Millisecond))))
+		g.Kill()
+
+		early := must(rig.Start(nil, binary, s.args()...))(t)
+		time.Sleep(time.Duration(random.Int64N(int64(100 * time.Millisecond))))
+		early.Kill() // while it recovers
+
+		g = s.start()
+		l.gateways[0].Store(g)
+	}
+	l.progress()
+	l.verify()
+}
+
+func TestReplayOutlivesTheCell(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, "--rate=50", "--retain=10", "--lead=400ms", withMetrics)
+	g := s.start()
+	cell := s.seal("once")
+	s.deliver(g, cell)
+	s.deliver(g, s.seal("the newest record is never trimmed"))
+	eventually(t, "the queue is empty", func() bool { return s.metric(g, "acegate_queue_cells") == 0 })
+	last := fmt.Sprint(g.URL, "/board?from=", s.metric(g, "acegate_board_cells_total"))
+	eventually(t, "the cell has expired", func() bool { return s.get(last).Status == http.StatusGone })
+	g.Kill()
+
+	g = s.start()
+	wantReply(t, s.post(g, cell), http.StatusAccepted, "")
+	if rejected := s.metric(g, "acegate_cells_rejected_total"); rejected != 1 {
+		t.Errorf("%v cells rejected, want the replay", rejected)
+	}
+}
+
+func TestSIGTERM(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, "--timeout=1m")
+	g := s.start()
+	following, followed := make(chan struct{}, 1), make(chan error, 1)
+	go func() {
+		followed <- rig.Follow(t.Context(), g.URL, 1, s.cellSize(), func([]byte) bool {
+			select {
+			case following <- struct{}{}:
+			default:
+			}
+			return true
+		})
+	}()
+	<-following
+
+	// The gateway asks for the body once it is handling the request.
+	cell := s.seal("under way")
+	c := dial(t, g, "POST /cells HTTP/1.1\r\nHost: a\r\nExpect: 100-continue\r\nContent-Length: %d\r\n\r\n", len(cell))
+	c.wantStatus(http.StatusContinue)
+	g.Signal(syscall.SIGTERM)
+	if err := <-followed; !errors.Is(err, io.EOF) {
+		t.Errorf("the follower got %v, want a clean end", err)
+	}
+	must(c.Write(cell))(t)
+	c.wantStatus(http.StatusAccepted)
+	if status := g.Wait(); status != 0 || !strings.HasSuffix(g.Output(), "msg=stopped\n") {
+		t.Errorf("exit status %d", status)
+	}
+	s.wantMessages(s.start(), "under way")
+}
+
+// fullDisk runs a load through a time in which writes fail. With restart the
+// gateway is also killed during that time.
+func fullDisk(s *site, restart bool, fill, free func(*rig.Gateway)) {
+	t := s.t
+	g := s.start()
+	l := s.startLoad(g)
+	l.progress()
+	fill(g)
+	must(g.Await(`storage fails`))(t)
+	r := s.post(g, s.seal("refused"))
+	if wantReply(t, r, http.StatusServiceUnavailable, "cannot store"); r.Number("Retry-After") == 0 {
+		t.Error("no Retry-After")
+	}
+	wantReply(t, s.get(g.Operator+"/healthz"), http.StatusServiceUnavailable, "storage")
+	wantReply(t, s.get(g.URL+"/board?from=1"), http.StatusOK, "")
+	if restart {
+		g.Kill()
+		s.refuses(1, "no space left on device")
+		free(g)
+		g = s.start()
+		l.gateways[0].Store(g)
+	} else {
+		free(g)
+	}
+	l.progress()
+	eventually(t, "the gateway is healthy", func() bool { return s.get(g.Operator+"/healthz").Status == http.StatusOK })
+	l.verify()
+}
+
+func diskSite(t *testing.T) *site {
+	return newSiteOf(t, 2048, "--rate=100", "--queue=200", "--lead=400ms", withMetrics)
+}
+
+// TestFileSizeLimit makes writes fail in a way that needs no privilege.
+func TestFileSizeLimit(t *testing.T) {
+	t.Parallel()
+	var usual unix.Rlimit
+	check(t, unix.Getrlimit(unix.RLIMIT_FSIZE, &usual))
+	limit := func(bytes uint64) func(*rig.Gateway) {
+		return func(g *rig.Gateway) {
+			check(t, unix.Prlimit(g.PID(), unix.RLIMIT_FSIZE, &unix.Rlimit{Cur: bytes, Max: usual.Max}, nil))
+		}
+	}
+	fullDisk(diskSite(t), false, limit(1<<20), limit(usual.Cur))
+}
+
+// TestFullDisk fills a small tmpfs. It runs itself again in a mount namespace,
+// so that nothing stays mounted.
+func TestFullDisk(t *testing.T) {
+	t.Parallel()
+	const insideVar, noMount = "ACEGATE_TEST_NAMESPACE", "cannot mount a tmpfs"
+	if os.Getenv(insideVar) == "" {
+		cmd := exec.CommandContext(t.Context(), os.Args[0], "-test.run=^TestFullDisk$", "-test.v")
+		cmd.Env = append(os.Environ(), insideVar+"=1", binaryVar+"="+binary)
+		cmd.SysProcAttr = &syscall.SysProcAttr{
+			Cloneflags:  syscall.CLONE_NEWUSER | syscall.CLONE_NEWNS,
+			UidMappings: []syscall.SysProcIDMap{{HostID: os.Getuid(), Size: 1}},
+			GidMappings: []syscall.SysProcIDMap{{HostID: os.Getgid(), Size: 1}},
+		}
+		out, err := cmd.CombinedOutput()
+		if cmd.Process == nil || strings.Contains(string(out), noMount) {
+			t.Skipf("%s here, so TestFileSizeLimit alone covers failing writes: %v\n%s", noMount, err, out)
+		} else if err != nil {
+			t.Fatalf("%v\n%s", err, out)
+		}
+		return
+	}
+	for name, restart := range map[string]bool{"running": false, "restarted": true} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			s, disk := diskSite(t), t.TempDir()
+			if err := unix.Mount("tmpfs", disk, "tmpfs", 0, "size=64m"); err != nil {
+				t.Skip(noMount, err)
+			}
+			t.Cleanup(func() { check(t, unix.Unmount(disk, unix.MNT_DETACH)) })
+			s.data = filepath.Join(disk, "data")
+			ballast := filepath.Join(disk, "ballast")
+			fullDisk(s, restart, func(*rig.Gateway) {
+				if err := os.WriteFile(ballast, make([]byte, 64<<20), 0o600); !errors.Is(err, syscall.ENOSPC) {
+					t.Fatalf("filling the disk: %v", err)
+				}
+			}, func(*rig.Gateway) { check(t, os.Remove(ballast)) })
+		})
+	}
+}

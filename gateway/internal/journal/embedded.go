@@ -1,0 +1,158 @@
+package journal
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"net"
+	"os"
+	"path/filepath"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/nats-io/nats-server/v2/server"
+	"github.com/nats-io/nats.go"
+
+	"github.com/acecore/acecore/gateway/internal/alarm"
+)
+
+// spareBytes must be free before the server starts, so that it never recovers
+// its files on a full disk.
+const spareBytes = 4 << 20
+
+var errLocked = errors.New("another acegate is using it")
+
+// embedded is a NATS server inside this process, with no port open.
+type embedded struct {
+	dir    string
+	log    *slog.Logger
+	lock   io.Closer
+	fault  *alarm.Alarm
+	server atomic.Pointer[server.Server]
+
+	stop     chan struct{}
+	watching sync.WaitGroup
+}
+
+// Embed opens the journal in a folder, which it creates if need be and locks.
+func Embed(ctx context.Context, dir string, sys System, log *slog.Logger) (*Journal, error) {
+	e := &embedded{dir: dir, log: log, fault: alarm.New(log, "storage"), stop: make(chan struct{})}
+	err := os.MkdirAll(dir, 0o700)
+	if err == nil {
+		e.lock, err = lockFile(filepath.Join(dir, "lock"))
+	}
+	if err != nil {
+		return nil, fmt.Errorf("data folder %s: %w", dir, err)
+	}
+	j := &Journal{embedded: e}
+	if err = e.restart(); err == nil {
+		j.conn, err = nats.Connect("", clientOptions(nats.InProcessServer(e), nats.Timeout(30*time.Second),
+			nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { e.Errorf("%v", err) }))...)
+	}
+	if err == nil {
+		err = j.open(ctx, sys, 1)
+	}
+	if err != nil {
+		j.Close()
+		return nil, fmt.Errorf("data folder %s: %w", dir, err)
+	}
+	e.watching.Go(e.watch)
+	return j, nil
+}
+
+// InProcessConn lets the client reconnect to whichever server is current.
+func (e *embedded) InProcessConn() (net.Conn, error) { return e.server.Load().InProcessConn() }
+
+// watch restarts the server after a failed write, since NATS then refuses all
+// writes to that stream. Until the disk has room the old server still serves reads.
+func (e *embedded) watch() {
+	for {
+		select {
+		case <-e.stop:
+			return
+		case <-time.After(500 * time.Millisecond):
+		}
+		if err := e.health(); err != nil {
+			e.fault.Report(err)
+			e.fault.Report(e.restart())
+		}
+	}
+}
+
+// health also fails for a stream that is on disk and could not be recovered,
+// which must not be taken for one that is yet to be created.
+func (e *embedded) health() error {
+	s := e.server.Load()
+	if !s.JetStreamEnabled() {
+		return errors.New("JetStream is not running")
+	}
+	if status := s.Healthz(nil); status.Error != "" {
+		return errors.New(status.Error)
+	}
+	return nil
+}
+
+func (e *embedded) restart() error {
+	if err := e.probe(); err != nil {
+		return fmt.Errorf("cannot write %d MiB: %w", spareBytes>>20, err)
+	}
+	e.shutdown()
+	s, err := server.NewServer(&server.Options{
+		ServerName: "acegate",
+		DontListen: true,
+		NoSigs:     true,
+		JetStream:  true,
+		StoreDir:   e.dir,
+		SyncAlways: true,     // acknowledge only after fsync
+		MaxPayload: 30 << 20, // the largest cell is under 23 MiB
+		MaxPending: 256 << 20,
+		// The default is a share of the space that happens to be free at the start.
+		JetStreamMaxStore:  1 << 60,
+		JetStreamMaxMemory: 1 << 20,
+	})
+	if err != nil {
+		return err
+	}
+	s.SetLogger(e, false, false)
+	s.Start()
+	e.server.Store(s)
+	return e.health()
+}
+
+func (e *embedded) probe() error {
+	name := filepath.Join(e.dir, "probe")
+	f, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
+	if err != nil {
+		return err
+	}
+	if _, err = f.Write(make([]byte, spareBytes)); err == nil {
+		err = f.Sync()
+	}
+	return errors.Join(err, f.Close(), os.Remove(name))
+}
+
+func (e *embedded) shutdown() {
+	if s := e.server.Load(); s != nil {
+		s.Shutdown()
+		s.WaitForShutdown()
+	}
+}
+
+func (e *embedded) close() {
+	close(e.stop)
+	e.watching.Wait()
+	e.shutdown()
+	_ = e.lock.Close() // nothing was written to it
+}
+
+// The server's logger: faults pass, and the rest, which may count traffic, does not.
+
+func (e *embedded) Errorf(f string, v ...any) { e.log.Error("NATS: " + fmt.Sprintf(f, v...)) }
+func (e *embedded) Fatalf(f string, v ...any) { e.Errorf(f, v...) }
+func (e *embedded) Warnf(f string, v ...any)  { e.log.Warn("NATS: " + fmt.Sprintf(f, v...)) }
+func (*embedded) Noticef(string, ...any)      {}
+func (*embedded) Debugf(string, ...any)       {}
+func (*embedded) Tracef(string, ...any)       {}

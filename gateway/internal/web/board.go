@@ -1,0 +1,111 @@
+package web
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"net/http"
+	"net/url"
+	"strconv"
+
+	"github.com/acecore/acecore/gateway/internal/board"
+)
+
+// parseQuery returns 0 for a missing from. It refuses what it does not know, so
+// that a misspelling does not quietly read something else.
+func parseQuery(raw string) (from uint64, follow bool, err error) {
+	query, err := url.ParseQuery(raw)
+	if err != nil {
+		return 0, false, errors.New("the query is malformed")
+	}
+	for name, values := range query {
+		switch {
+		case len(values) > 1:
+			return 0, false, errors.New("a parameter stands twice")
+		case name == "from":
+			if from, err = strconv.ParseUint(values[0], 10, 64); err != nil || from == 0 {
+				return 0, false, errors.New("from must be a cell's number; the first is 1")
+			}
+		case name == "follow":
+			if follow, err = strconv.ParseBool(values[0]); err != nil {
+				return 0, false, errors.New("follow must be 1 or 0")
+			}
+		default:
+			return 0, false, errors.New("the parameters are from and follow")
+		}
+	}
+	return from, follow, nil
+}
+
+func (g *Gateway) getBoard(rw http.ResponseWriter, r *http.Request) {
+	w := g.pace(rw, r)
+	from, follow, err := parseQuery(r.URL.RawQuery)
+	if err != nil {
+		http.Error(w, err.Error(), http.StatusBadRequest)
+		return
+	}
+	oldest, next := g.Board.Range()
+	size := uint64(g.Params.SanitizedSize())
+	w.Header().Set("Cache-Control", "no-store")
+	setNumber(w, "Ace-Cell-Size", size)
+	setNumber(w, "Ace-Oldest", oldest)
+	if from == 0 {
+		from = oldest
+	}
+	// A reader may come from a gateway whose clock is up to a second ahead.
+	if from > next+g.Board.Rate() {
+		http.Error(w, fmt.Sprintf("cell %d is past the end of the board, whose next cell is %d", from, next),
+			http.StatusRequestedRangeNotSatisfiable)
+		return
+	}
+
+	// The first cells are read before the headers go, while an error can still be told.
+	var cells []byte
+	if from < next {
+		if cells, err = g.Board.Read(r.Context(), from, next); errors.Is(err, board.ErrExpired) {
+			oldest, _ = g.Board.Range()
+			setNumber(w, "Ace-Oldest", oldest)
+			http.Error(w, fmt.Sprintf("cell %d has expired: the oldest on the board is %d", from, oldest), http.StatusGone)
+			return
+		} else if err != nil {
+			unavailable(w, "the gateway cannot read the board now", 2)
+			return
+		}
+	}
+
+	ctx, cancel := context.WithCancel(r.Context())
+	defer cancel()
+	limit := max(from, next)
+	if follow {
+		defer g.followers.Add(-1)
+		if g.followers.Add(1) > int64(g.MaxFollowers) {
+			unavailable(w, "the board has too many followers", 2)
+			return
+		}
+		defer context.AfterFunc(g.Stopping, cancel)()
+		limit = math.MaxUint64
+	} else {
+		setNumber(w, "Ace-Next", limit)
+		setNumber(w, "Content-Length", (limit-from)*size)
+	}
+	setNumber(w, "Ace-First", from)
+	w.Header().Set("Content-Type", "application/octet-stream")
+	w.WriteHeader(http.StatusOK)
+	if r.Method == http.MethodHead {
+		return
+	}
+	for w.send(cells) == nil {
+		if from += uint64(len(cells)) / size; from == limit {
+			return
+		}
+		if cells, err = g.Board.Read(ctx, from, limit); ctx.Err() != nil {
+			w.allowWrite()
+			return
+		} else if err != nil {
+			// Break the connection, so that the reader sees a fault and never a gap.
+			// When it asks again it is told the cause.
+			panic(http.ErrAbortHandler)
+		}
+	}
+}

@@ -1,0 +1,136 @@
+package web
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"os"
+	"time"
+
+	"github.com/acecore/acecore/gateway/internal/queue"
+)
+
+const (
+	// hold delays a refusal, so that refused requests cannot keep the gateway busy.
+	hold = 100 * time.Millisecond
+	// drainBytes of a refused body are read, since many clients look for no answer until they have sent all.
+	drainBytes = 16 << 20
+	// storeTimeout bounds a batch's wait for its turn and for room.
+	storeTimeout = 30 * time.Second
+)
+
+// A refusal is a fault of the request, which it will have again.
+type refusal struct {
+	status  int
+	message string
+}
+
+func (r refusal) Error() string { return r.message }
+
+func (g *Gateway) postCells(rw http.ResponseWriter, r *http.Request) {
+	w := g.pace(rw, r)
+	err := g.checkLength(r.ContentLength)
+	announced := 1
+	if err == nil {
+		announced = max(1, int(r.ContentLength/int64(g.Params.SealedSize())))
+		if err = g.Journal.Err(); err == nil && announced > g.Queue.Room() {
+			err = queue.ErrFull
+		}
+	}
+	sending := r.Header.Get("Expect") == "" // or the client waits for our first read
+	if err == nil {
+		sending, err = true, g.receive(w, announced)
+	}
+	if err == nil {
+		w.WriteHeader(http.StatusAccepted)
+		return
+	}
+
+	time.Sleep(hold)
+	fault, clients := errors.AsType[refusal](err)
+	if sending && fault.status != http.StatusRequestTimeout {
+		w.credit = 0
+		_, _ = io.CopyN(io.Discard, w, drainBytes) // a courtesy
+	}
+	if clients {
+		http.Error(w, fault.message, fault.status)
+		return
+	}
+	g.refused.Add(1)
+	if errors.Is(err, queue.ErrFull) {
+		// The time for the request's own cells to pass: it does not tell how full the queue is.
+		unavailable(w, "the queue is full: send the same cells again later", 1+uint64(announced-1)/g.Board.Rate())
+		return
+	}
+	unavailable(w, "the gateway cannot store cells now: send the same cells again later", 2)
+}
+
+// checkLength judges the length of a whole body; −1 stands for one that is not known yet.
+func (g *Gateway) checkLength(length int64) error {
+	size, limit := int64(g.Params.SealedSize()), int64(g.Queue.Limit())
+	switch {
+	case length > limit*size:
+		return refusal{http.StatusRequestEntityTooLarge,
+			fmt.Sprintf("the body is larger than the queue: send at most %d cells of %d bytes at a time", limit, size)}
+	case length == 0 || length > 0 && length%size != 0:
+		return refusal{http.StatusBadRequest,
+			fmt.Sprintf("the body has %d bytes, and must be one or more whole sealed cells of %d bytes: check the key, and give curl --data-binary", length, size)}
+	}
+	return nil
+}
+
+// receive stores a body batch by batch, so its length does not decide the memory.
+func (g *Gateway) receive(w *paced, announced int) error {
+	size := g.Params.SealedSize()
+	var batch bytes.Buffer
+	batch.Grow(min(min(announced, g.Queue.Batch())*size+bytes.MinRead, 1<<20))
+	for length := int64(0); ; {
+		batch.Reset()
+		w.credit = 0 // the time that storing took is not the client's
+		n, err := io.CopyN(&batch, w, int64(g.Queue.Batch()*size))
+		if errors.Is(err, os.ErrDeadlineExceeded) {
+			return refusal{http.StatusRequestTimeout, "the body came too slowly"}
+		} else if err != nil && !errors.Is(err, io.EOF) {
+			return refusal{http.StatusBadRequest, "the body broke off"}
+		}
+		// The server watches the connection once the body has ended, and would take a deadline for a hang-up.
+		_ = w.control.SetReadDeadline(time.Time{})
+		first := length == 0
+		length += n
+		if err := g.checkLength(length); err != nil || n == 0 {
+			return err
+		}
+		if first {
+			err = g.submit(w.request.Context(), batch.Bytes(), max(0, announced-int(n)/size), false)
+		} else {
+			err = g.submit(w.request.Context(), batch.Bytes(), 0, true)
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+// submit stores a batch. A request that has begun waits for room: if it were
+// refused halfway, its first cells would take up the queue again as replays.
+func (g *Gateway) submit(ctx context.Context, sealed []byte, toFollow int, begun bool) error {
+	ctx, cancel := context.WithTimeout(ctx, storeTimeout)
+	defer cancel()
+	for {
+		err := queue.ErrFull
+		if g.Queue.Room() >= len(sealed)/g.Params.SealedSize() {
+			err = g.Queue.Submit(ctx, sealed, toFollow)
+		}
+		if !begun || !errors.Is(err, queue.ErrFull) {
+			return err
+		}
+		select {
+		case <-time.After(hold / 4):
+		case <-ctx.Done():
+			return err
+		}
+	}
+}
