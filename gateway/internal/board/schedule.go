@@ -55,6 +55,12 @@ func (b *Board) schedule(ctx context.Context) error {
 	return nil
 }
 
+// readTimeout keeps a read that went to a dying server from using up the lead. It
+// still allows for a cell of any size, at 10 MB a second.
+func (b *Board) readTimeout() time.Duration {
+	return b.terms.Lead/2 + time.Duration(b.size)*time.Second/10e6
+}
+
 // readAlong learns of pages that others wrote, or that we wrote without hearing back.
 func (b *Board) readAlong(ctx context.Context) error {
 	for {
@@ -62,8 +68,7 @@ func (b *Board) readAlong(ctx context.Context) error {
 		if last := b.newest(); last != nil {
 			next = last.seq + 1
 		}
-		// A read that went to a dying server must not use up the lead.
-		read, cancel := context.WithTimeout(ctx, b.terms.Lead/2)
+		read, cancel := context.WithTimeout(ctx, b.readTimeout())
 		r, err := b.journal.Board.From(read, next)
 		cancel()
 		if errors.Is(err, journal.ErrEnd) {
@@ -100,7 +105,7 @@ func (b *Board) write(ctx context.Context) error {
 
 	// If the queue is slow or out of reach, the page goes out with what it has.
 	taken := p.Cursor.Taken
-	take, cancel := context.WithTimeout(ctx, b.terms.Lead/2)
+	take, cancel := context.WithTimeout(ctx, b.readTimeout())
 	defer cancel()
 	var err error
 	p.Cursor, err = b.queue.Take(take, p.Cursor, p.cells)

@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
@@ -128,9 +129,8 @@ func TestGatewaysMustAgree(t *testing.T) {
 	s.refuses(1, "another gateway runs this board with --rate 20 ", "--rate=30")
 	newSite(t, s.options...).refuses(1, "the stored cells belong to system")
 
-	if status := g.Stop(); status != 0 {
-		t.Errorf("exit status %d", status)
-	}
+	old := g
+	old.Signal(syscall.SIGSTOP)
 	eventually(t, "a gateway may change the rate", func() bool {
 		var err error
 		g, err = rig.StartGateway(binary, s.args("--rate=30")...)
@@ -139,6 +139,10 @@ func TestGatewaysMustAgree(t *testing.T) {
 	})
 	reap(t, g.Process)
 	s.wantMessages(g, "before")
+	old.Signal(syscall.SIGCONT)
+	if status := old.Wait(); status != 1 || !strings.Contains(old.Output(), "runs this board with --rate 30 ") {
+		t.Errorf("the gateway with the old rate ended with status %d", status)
+	}
 }
 
 func TestNATSCredentials(t *testing.T) {

@@ -4,7 +4,6 @@ package e2e
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"math/rand/v2"
 	"net/http"
@@ -44,6 +43,27 @@ func TestKillUnderLoad(t *testing.T) {
 	l.verify()
 }
 
+func TestKillWhileCreating(t *testing.T) {
+	t.Parallel()
+	random := rand.New(rand.NewPCG(*seed, 2))
+	for range 8 {
+		s := newSite(t)
+		p := must(rig.Start(nil, binary, s.args()...))(t)
+		reap(t, p)
+		for start := time.Now(); time.Since(start) < rig.Patience; time.Sleep(time.Millisecond) {
+			// Either aside or in place.
+			if len(must(filepath.Glob(s.data+"/*/jetstream/*/streams/*"))(t))+len(must(filepath.Glob(s.data+"/jetstream"))(t)) > 0 {
+				break
+			}
+		}
+		time.Sleep(time.Duration(random.Int64N(int64(10 * time.Millisecond))))
+		p.Kill()
+		g := s.start()
+		s.deliver(g, s.seal("first"))
+		g.Kill()
+	}
+}
+
 func TestReplayOutlivesTheCell(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, "--rate=50", "--retain=10", "--lead=400ms", withMetrics)
@@ -52,8 +72,7 @@ func TestReplayOutlivesTheCell(t *testing.T) {
 	s.deliver(g, cell)
 	s.deliver(g, s.seal("the newest record is never trimmed"))
 	eventually(t, "the queue is empty", func() bool { return s.metric(g, "acegate_queue_cells") == 0 })
-	last := fmt.Sprint(g.URL, "/board?from=", s.metric(g, "acegate_board_cells_total"))
-	eventually(t, "the cell has expired", func() bool { return s.get(last).Status == http.StatusGone })
+	s.awaitExpiry(g, int(s.metric(g, "acegate_board_cells_total")))
 	g.Kill()
 
 	g = s.start()

@@ -10,6 +10,7 @@ import (
 	"net"
 	"net/http"
 	"os"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -70,10 +71,7 @@ func TestFollowerFallsBehind(t *testing.T) {
 	c := dial(t, g, followRequest)
 	check(t, c.Conn.(*net.TCPConn).SetReadBuffer(256<<10))
 	r := c.wantStatus(http.StatusOK)
-	// That is more than the sockets between them hold.
-	eventually(t, "cell 16 has expired", func() bool {
-		return must(rig.Do(t.Context(), http.MethodHead, g.URL+"/board?from=16", nil))(t).Status == http.StatusGone
-	})
+	s.awaitExpiry(g, must(strconv.Atoi(r.Header.Get("Ace-First")))(t)+16) // more than the sockets between them hold
 	n, err := io.Copy(io.Discard, r.Body)
 	if !errors.Is(err, io.ErrUnexpectedEOF) {
 		t.Errorf("got %v after %d bytes, want a broken response", err, n)

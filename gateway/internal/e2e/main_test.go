@@ -184,6 +184,14 @@ func (s *site) get(url string) rig.Reply {
 	return must(rig.Do(s.t.Context(), http.MethodGet, url, nil))(s.t)
 }
 
+// awaitExpiry asks for the headers alone, since a body may break off as it expires.
+func (s *site) awaitExpiry(g *rig.Gateway, n int) {
+	s.t.Helper()
+	eventually(s.t, fmt.Sprint("cell ", n, " has expired"), func() bool {
+		return must(rig.Do(s.t.Context(), http.MethodHead, fmt.Sprint(g.URL, "/board?from=", n), nil))(s.t).Status == http.StatusGone
+	})
+}
+
 // deliver posts until the gateway acknowledges.
 func (s *site) deliver(g *rig.Gateway, body []byte) {
 	s.t.Helper()

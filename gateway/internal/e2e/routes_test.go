@@ -127,8 +127,8 @@ func TestResumeAndExpiry(t *testing.T) {
 	g.Stop()
 
 	g = s.start("--retain=50")
-	var r rig.Reply
-	eventually(t, "cell 1 has expired", func() bool { r = s.get(g.URL + "/board?from=1"); return r.Status != http.StatusOK })
+	s.awaitExpiry(g, 1)
+	r := s.get(g.URL + "/board?from=1")
 	wantReply(t, r, http.StatusGone, fmt.Sprint("the oldest on the board is ", r.Number("Ace-Oldest")))
 	wantReply(t, s.get(g.URL+"/board?from=1&follow=1"), http.StatusGone, "expired")
 	if r = s.get(g.URL + "/board"); r.Number("Ace-First") != r.Number("Ace-Oldest") || len(r.Body) != 50*s.cellSize() {

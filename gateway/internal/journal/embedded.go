@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"log/slog"
 	"net"
 	"os"
@@ -23,13 +22,11 @@ import (
 // its files on a full disk.
 const spareBytes = 4 << 20
 
-var errLocked = errors.New("another acegate is using it")
-
 // embedded is a NATS server inside this process, with no port open.
 type embedded struct {
 	dir    string
 	log    *slog.Logger
-	lock   io.Closer
+	sys    System
 	fault  *alarm.Alarm
 	server atomic.Pointer[server.Server]
 
@@ -37,29 +34,22 @@ type embedded struct {
 	watching sync.WaitGroup
 }
 
-// Embed opens the journal in a folder, which it creates if need be and locks.
-func Embed(ctx context.Context, dir string, sys System, log *slog.Logger) (*Journal, error) {
-	e := &embedded{dir: dir, log: log, fault: alarm.New(log, "storage"), stop: make(chan struct{})}
-	err := os.MkdirAll(dir, 0o700)
-	if err == nil {
-		e.lock, err = lockFile(filepath.Join(dir, "lock"))
-	}
-	if err != nil {
-		return nil, fmt.Errorf("data folder %s: %w", dir, err)
-	}
+// start runs a server on a folder, and connects to it.
+func start(ctx context.Context, dir string, sys System, log *slog.Logger) (*Journal, error) {
+	e := &embedded{dir: dir, sys: sys, log: log, fault: alarm.New(log, "storage"), stop: make(chan struct{})}
 	j := &Journal{embedded: e}
-	if err = e.restart(); err == nil {
+	err := e.restart()
+	if err == nil {
 		j.conn, err = nats.Connect("", clientOptions(nats.InProcessServer(e), nats.Timeout(30*time.Second),
 			nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { e.Errorf("%v", err) }))...)
 	}
 	if err == nil {
-		err = j.open(ctx, sys, 1)
+		err = j.openPatiently(ctx, sys, 1)
 	}
 	if err != nil {
 		j.Close()
-		return nil, fmt.Errorf("data folder %s: %w", dir, err)
+		return nil, err
 	}
-	e.watching.Go(e.watch)
 	return j, nil
 }
 
@@ -106,9 +96,9 @@ func (e *embedded) restart() error {
 		NoSigs:     true,
 		JetStream:  true,
 		StoreDir:   e.dir,
-		SyncAlways: true,     // acknowledge only after fsync
-		MaxPayload: 30 << 20, // the largest cell is under 23 MiB
-		MaxPending: 256 << 20,
+		SyncAlways: true, // acknowledge only after fsync
+		MaxPayload: int32(e.sys.maxMessage()),
+		MaxPending: 256 << 20, // several of the largest cells, which are under 23 MiB
 		// The default is a share of the space that happens to be free at the start.
 		JetStreamMaxStore:  1 << 60,
 		JetStreamMaxMemory: 1 << 20,
@@ -145,7 +135,6 @@ func (e *embedded) close() {
 	close(e.stop)
 	e.watching.Wait()
 	e.shutdown()
-	_ = e.lock.Close() // nothing was written to it
 }
 
 // The server's logger: faults pass, and the rest, which may count traffic, does not.

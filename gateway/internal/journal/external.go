@@ -2,13 +2,11 @@ package journal
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"log/slog"
 	"net/url"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/nats-io/nats.go"
 )
@@ -56,24 +54,6 @@ func Connect(ctx context.Context, c Cluster, sys System, log *slog.Logger) (*Jou
 		return nil, err
 	}
 	return j, nil
-}
-
-// openPatiently sits out an election, during which a cluster is silent or says
-// that it is unavailable or has too few peers.
-func (j *Journal) openPatiently(ctx context.Context, sys System, replicas int) error {
-	const noPeers, unavailable, patience = 10005, 10008, 30 * time.Second
-	for start := time.Now(); ; time.Sleep(250 * time.Millisecond) {
-		attempt, cancel := context.WithTimeout(ctx, timeout)
-		err := j.open(attempt, sys, replicas)
-		cancel()
-		passing := errors.Is(err, context.DeadlineExceeded) || hasCode(err, noPeers) || hasCode(err, unavailable)
-		if errors.Is(err, nats.ErrNoResponders) {
-			return fmt.Errorf("%w: is JetStream enabled for this account?", err)
-		}
-		if !passing || time.Since(start) > patience {
-			return err
-		}
-	}
 }
 
 // checkURLs keeps a malformed URL from the NATS client, whose error would quote

@@ -9,6 +9,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"strings"
 	"time"
 
@@ -47,6 +48,8 @@ func SystemOf(p *ace.Params) System {
 	return System{fmt.Sprintf("%x", p.Fingerprint()), p.SanitizedSize()}
 }
 
+func (s System) maxMessage() int { return max(s.CellSize+overhead, 2*batchBytes) }
+
 // A Journal is an open store.
 type Journal struct {
 	Queue *Log // batches of sanitized cells, each with its receipt
@@ -56,6 +59,7 @@ type Journal struct {
 	conn     *nats.Conn
 	js       jetstream.JetStream
 	embedded *embedded // nil with an external server
+	lock     *os.File  // of the data folder, or nil
 }
 
 // Shared reports whether other gateways may be using the journal.
@@ -80,6 +84,7 @@ func (j *Journal) Close() {
 	if j.embedded != nil {
 		j.embedded.close()
 	}
+	_ = j.lock.Close() // nothing was written to it
 }
 
 // clientOptions reconnect for ever, and fail a write at once rather than hold it meanwhile.
@@ -95,9 +100,27 @@ func clientOptions(more ...nats.Option) []nats.Option {
 		nats.NoCallbacksAfterClientClose())
 }
 
+// openPatiently sits out an election, during which a cluster is silent or says
+// that it is unavailable or has too few peers.
+func (j *Journal) openPatiently(ctx context.Context, sys System, replicas int) error {
+	const noPeers, unavailable, patience = 10005, 10008, 30 * time.Second
+	for start := time.Now(); ; time.Sleep(250 * time.Millisecond) {
+		attempt, cancel := context.WithTimeout(ctx, timeout)
+		err := j.open(attempt, sys, replicas)
+		cancel()
+		passing := errors.Is(err, context.DeadlineExceeded) || hasCode(err, noPeers) || hasCode(err, unavailable)
+		if errors.Is(err, nats.ErrNoResponders) {
+			return fmt.Errorf("%w: is JetStream enabled for this account?", err)
+		}
+		if !passing || time.Since(start) > patience {
+			return err
+		}
+	}
+}
+
 // open finds the three streams, or creates them if none holds anything.
 func (j *Journal) open(ctx context.Context, sys System, replicas int) (err error) {
-	if need := max(sys.CellSize+overhead, 2*batchBytes); j.conn.MaxPayload() < int64(need) {
+	if need := sys.maxMessage(); j.conn.MaxPayload() < int64(need) {
 		return fmt.Errorf("NATS takes messages of up to %d bytes: set its max_payload to at least %d", j.conn.MaxPayload(), need)
 	}
 	if j.js, err = jetstream.New(j.conn); err != nil {

@@ -22,3 +22,6 @@ func lockFile(name string) (*os.File, error) {
 	}
 	return nil, errors.Join(err, f.Close())
 }
+
+// syncFolder does nothing: os cannot open a folder for flushing here.
+func syncFolder(string) error { return nil }

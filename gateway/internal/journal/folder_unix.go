@@ -22,3 +22,12 @@ func lockFile(name string) (*os.File, error) {
 	}
 	return nil, errors.Join(err, f.Close())
 }
+
+// syncFolder makes a folder's entries durable.
+func syncFolder(name string) error {
+	f, err := os.Open(name)
+	if err != nil {
+		return err
+	}
+	return errors.Join(f.Sync(), f.Close())
+}
