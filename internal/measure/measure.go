@@ -44,19 +44,33 @@ func For(d time.Duration, threads ...func()) Run {
 	return Run{int(calls.Load()), time.Since(start)}
 }
 
-// Runs cuts budget into n runs of [For]. If calls are too slow for that, it
-// makes fewer runs, but at least one.
-func Runs(budget time.Duration, n int, threads ...func()) []Run {
-	var runs []Run
-	for len(runs) < n {
-		r := For(budget/time.Duration(n-len(runs)), threads...)
-		runs = append(runs, r)
-		budget -= r.Elapsed
-		if round := time.Duration(r.PerCall()) * time.Duration(len(threads)); budget < round/2 {
-			break
-		}
+// A Series cuts a budget of time into runs. It makes them one at a time, so that
+// several series can take turns and share any drift in the machine's speed.
+type Series struct {
+	Runs []Run
+
+	threads []func()
+	budget  time.Duration // what remains
+	left    int           // runs
+}
+
+// NewSeries plans n runs of [For]. If calls are too slow for that, there will be
+// fewer, but at least one.
+func NewSeries(budget time.Duration, n int, threads ...func()) *Series {
+	return &Series{threads: threads, budget: budget, left: n}
+}
+
+// Next makes a run and returns true, or returns false if the series is over.
+func (s *Series) Next() bool {
+	if s.left == 0 {
+		return false
 	}
-	return runs
+	r := For(s.budget/time.Duration(s.left), s.threads...)
+	s.Runs, s.budget, s.left = append(s.Runs, r), s.budget-r.Elapsed, s.left-1
+	if oneCall := time.Duration(r.PerCall()) * time.Duration(len(s.threads)); s.budget < oneCall/2 {
+		s.left = 0
+	}
+	return true
 }
 
 // Held returns the bytes of heap that the result of build keeps alive.
@@ -80,10 +94,12 @@ func Allocated(f func()) int64 {
 	return int64(after.TotalAlloc - before)
 }
 
-// settle collects twice, because a sync.Pool survives one collection.
+// settle collects three times: a sync.Pool's contents survive one collection, and
+// what a finalizer holds survives another.
 func settle() (m runtime.MemStats) {
-	runtime.GC()
-	runtime.GC()
+	for range 3 {
+		runtime.GC()
+	}
 	runtime.ReadMemStats(&m)
 	return m
 }

@@ -10,7 +10,7 @@ import (
 func sleeper(d time.Duration) func() { return func() { time.Sleep(d) } }
 
 // These run on synctest's clock, so their times are exact on any machine.
-func TestRunsKeepToTheBudget(t *testing.T) {
+func TestSeriesKeepsToTheBudget(t *testing.T) {
 	const ms = time.Millisecond
 	for name, c := range map[string]struct {
 		threads     []func()
@@ -25,7 +25,11 @@ func TestRunsKeepToTheBudget(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {
 				start := time.Now()
-				runs := Runs(time.Second, 10, c.threads...)
+				series := NewSeries(time.Second, 10, c.threads...)
+				for more := true; more; {
+					more = series.Next()
+				}
+				runs := series.Runs
 				if took := time.Since(start); len(runs) != c.runs || took != c.total {
 					t.Errorf("%d runs in %v, want %d in %v", len(runs), took, c.runs, c.total)
 				}

@@ -37,26 +37,28 @@ const (
 	roundTime = 200 * time.Millisecond
 )
 
-// Run times trials of both classes for about budget, and at least one of each.
+// Run times trials of both classes for about budget, and at least one of each. While
+// they are too few for a verdict, it goes on for up to limit in all.
 //
 // It calls prepare for every trial, in the random order of the classes. If prepare
 // builds a new copy of whatever else differs between them, such as a key, then the
 // position of that in memory is independent of the class too.
-func Run(budget time.Duration, prepare func(Class) Trial) Result {
+func Run(budget, limit time.Duration, prepare func(Class) Trial) Result {
 	// The collector runs between rounds, and never inside a timed call.
 	defer debug.SetGCPercent(debug.SetGCPercent(-1))
 	var (
 		s     sampler
 		start = time.Now()
 	)
-	for size := 2; ; {
+	for size, samples := 2, 0; ; {
 		began := time.Now()
 		s.round(size, prepare)
+		samples += size
 		took := time.Since(began)
 		if took < roundTime/2 && size < maxRound {
 			size, took = 2*size, 2*took
 		}
-		if time.Since(start)+took/2 >= budget {
+		if spent := time.Since(start) + took/2; spent >= limit || spent >= budget && samples >= 2*MinSamples {
 			return s.tally.result()
 		}
 	}

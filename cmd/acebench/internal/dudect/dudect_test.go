@@ -15,7 +15,7 @@ const us = time.Microsecond
 func simulate(t *testing.T, budget time.Duration, cost func(Class, *rand.Rand) time.Duration) (r Result) {
 	synctest.Test(t, func(*testing.T) {
 		noise := [2]*rand.Rand{rand.New(rand.NewPCG(1, 1)), rand.New(rand.NewPCG(2, 2))}
-		r = Run(budget, func(c Class) Trial {
+		r = Run(budget, budget, func(c Class) Trial {
 			return Trial{Call: func([]byte) { time.Sleep(cost(c, noise[c])) }}
 		})
 	})
@@ -75,6 +75,17 @@ func TestResolutionIsHonest(t *testing.T) {
 	}
 }
 
+func TestSlowCallsGetMoreTime(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		slow := func(Class) Trial { return Trial{Call: func([]byte) { time.Sleep(time.Second) }} }
+		for limit, want := range map[time.Duration]int{10 * time.Second: 10, time.Hour: 2 * MinSamples} {
+			if r := Run(3*time.Second, limit, slow); r.Samples != want {
+				t.Errorf("%d samples with a limit of %v, want %d", r.Samples, limit, want)
+			}
+		}
+	})
+}
+
 func TestWelch(t *testing.T) {
 	var sums tally
 	for _, ns := range []float64{1000, 2000, 3000} {
@@ -99,7 +110,7 @@ func TestTrialsAreMixedAndShareOneBuffer(t *testing.T) {
 			places  = map[*byte]bool{}
 			start   = time.Now()
 		)
-		Run(time.Second, func(c Class) Trial {
+		Run(time.Second, time.Hour, func(c Class) Trial {
 			return Trial{[]byte{byte(c)}, func(input []byte) {
 				if Class(input[0]) != c {
 					t.Error("a trial got another's input")
