@@ -1,0 +1,63 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/acecore/acecore/internal/measure"
+)
+
+// A target is the range that a figure should lie in. The zero value is no target.
+type target struct {
+	low, high float64
+	text      string
+}
+
+func atLeast(ratio float64) target { return target{ratio, math.Inf(1), fmt.Sprintf("≥ %v×", ratio)} }
+
+func atMost(limit float64, text string) target { return target{math.Inf(-1), limit, "≤ " + text} }
+
+func (t target) aim(ratio float64) target {
+	t.text += fmt.Sprintf(", aim %v×", ratio)
+	return t
+}
+
+func (t target) judge(x float64) string {
+	switch {
+	case t == target{}:
+		return ""
+	case t.low <= x && x <= t.high:
+		return t.text + ": met"
+	}
+	return t.text + ": **missed**"
+}
+
+func times(ratio measure.Summary) string {
+	return measure.Number(ratio.Median) + "× ± " + measure.Percent(ratio.Spread)
+}
+
+// markdown writes a table, padded so that it reads well on a terminal too.
+func markdown(cells [][]string) string {
+	widths := make([]int, len(cells[0]))
+	for _, row := range cells {
+		for i, cell := range row {
+			widths[i] = max(widths[i], utf8.RuneCountInString(cell))
+		}
+	}
+	var b strings.Builder
+	for n, row := range cells {
+		for i, cell := range row {
+			fmt.Fprintf(&b, "| %-*s ", widths[i], cell)
+		}
+		b.WriteString("|\n")
+		if n == 0 {
+			for _, w := range widths {
+				b.WriteString("|" + strings.Repeat("-", w+2))
+			}
+			b.WriteString("|\n")
+		}
+	}
+	return b.String()
+}

@@ -1,0 +1,71 @@
+package main
+
+import (
+	"runtime"
+	"time"
+
+	"github.com/acecore/acecore/internal/backend"
+	"github.com/acecore/acecore/internal/measure"
+	"github.com/acecore/acecore/internal/workload"
+)
+
+// turns says how contenders share the machine. Turns are short and alternate, so
+// that a drift in the machine's speed touches all alike.
+type turns struct {
+	rounds      int
+	turn, limit time.Duration
+}
+
+// minRounds are run whatever the limit, since fewer have no meaningful median.
+const minRounds = 3
+
+// A contender is something to time, and then its times.
+type contender struct {
+	threads []func()
+	units   int       // of work in one call, such as slots
+	times   []float64 // in each round, nanoseconds a unit
+}
+
+func contend(units int, threads ...func()) *contender {
+	return &contender{threads: threads, units: units}
+}
+
+// race gives each contender its turns, with as many cores as it has threads.
+func (t turns) race(all ...*contender) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
+	start := time.Now()
+	for round := 0; round < t.rounds && (round < minRounds || time.Since(start) < t.limit); round++ {
+		for _, c := range all {
+			runtime.GOMAXPROCS(len(c.threads))
+			runtime.GC() // nobody pays for another's garbage
+			c.times = append(c.times, measure.For(t.turn, c.threads...).PerCall()/float64(c.units))
+		}
+	}
+}
+
+func (c *contender) time() string {
+	s := measure.Summarize(c.times)
+	return measure.Time(s.Median) + " ± " + measure.Percent(s.Spread)
+}
+
+// over returns c's time divided by d's.
+func (c *contender) over(d *contender) measure.Summary {
+	ratios := make([]float64, len(c.times))
+	for i := range ratios {
+		ratios[i] = c.times[i] / d.times[i]
+	}
+	return measure.Summarize(ratios)
+}
+
+// loadOn prepares a batch whose keys run on the named back end.
+func loadOn(name string, s *workload.System, batch int) (l *workload.Load, err error) {
+	on(name, func() { l, err = s.Load(batch) })
+	return l, err
+}
+
+// on runs f with a back end from [backendNames] active.
+func on(name string, f func()) {
+	id, _ := backend.Host().Choose(name)
+	defer backend.Use(id)()
+	f()
+}
