@@ -22,7 +22,8 @@ import (
 
 func TestKillUnderLoad(t *testing.T) {
 	t.Parallel()
-	s := newSite(t, "--rate=100", "--queue=300", "--retain=1000000", "--lead=400ms")
+	// The cells are large enough that NATS starts, rewrites and drops files meanwhile.
+	s := newSiteOf(t, 32<<10, "--rate=100", "--queue=300", "--retain=1000000", "--lead=400ms")
 	g := s.start()
 	l := s.startLoad(g)
 	random := rand.New(rand.NewPCG(*seed, 0))
@@ -41,6 +42,28 @@ func TestKillUnderLoad(t *testing.T) {
 	}
 	l.progress()
 	l.verify()
+}
+
+func TestKillWhileExpiring(t *testing.T) {
+	t.Parallel()
+	s := newSiteOf(t, 128<<10, "--rate=40", "--retain=400", "--lead=400ms")
+	g := s.start("--retain=20")
+	random := rand.New(rand.NewPCG(*seed, 3))
+	for range 4 {
+		s.awaitExpiry(g, int(s.head(g.URL+"/board").Number("Ace-Oldest")))
+		shown := s.head(g.URL + "/board").Number("Ace-Next")
+		time.Sleep(time.Duration(random.Int64N(int64(5 * time.Millisecond))))
+		g.Kill()
+
+		// With a longer retention, all that is left can be read at leisure.
+		g = s.start()
+		r := s.get(g.URL + "/board")
+		if first := r.Number("Ace-First"); r.Status != http.StatusOK || first+20 > shown || r.Number("Ace-Next") < shown {
+			t.Fatalf("the board had reached %d; now: status %d, %v", shown, r.Status, r.Header)
+		}
+		g.Kill()
+		g = s.start("--retain=20")
+	}
 }
 
 func TestKillWhileCreating(t *testing.T) {

@@ -184,11 +184,16 @@ func (s *site) get(url string) rig.Reply {
 	return must(rig.Do(s.t.Context(), http.MethodGet, url, nil))(s.t)
 }
 
+func (s *site) head(url string) rig.Reply {
+	s.t.Helper()
+	return must(rig.Do(s.t.Context(), http.MethodHead, url, nil))(s.t)
+}
+
 // awaitExpiry asks for the headers alone, since a body may break off as it expires.
 func (s *site) awaitExpiry(g *rig.Gateway, n int) {
 	s.t.Helper()
 	eventually(s.t, fmt.Sprint("cell ", n, " has expired"), func() bool {
-		return must(rig.Do(s.t.Context(), http.MethodHead, fmt.Sprint(g.URL, "/board?from=", n), nil))(s.t).Status == http.StatusGone
+		return s.head(fmt.Sprint(g.URL, "/board?from=", n)).Status == http.StatusGone
 	})
 }
 

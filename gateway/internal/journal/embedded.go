@@ -79,10 +79,16 @@ func (e *embedded) health() error {
 	if !s.JetStreamEnabled() {
 		return errors.New("JetStream is not running")
 	}
-	if status := s.Healthz(nil); status.Error != "" {
-		return errors.New(status.Error)
+	for try := 1; ; try++ {
+		faults := s.Healthz(&server.HealthzOptions{Details: true}).Errors
+		if len(faults) == 0 {
+			return nil
+		}
+		// NATS first gives itself a millisecond to be ready, which a busy machine can miss.
+		if faults[0].Type != server.HealthzErrorConn || try == 100 {
+			return errors.New(faults[0].Error)
+		}
 	}
-	return nil
 }
 
 func (e *embedded) restart() error {
