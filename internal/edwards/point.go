@@ -111,6 +111,12 @@ func (v *Cached) Set(p *Extended) *Cached {
 	return v
 }
 
+// SetAffine sets v to the point (x, y).
+func (v *Niels) SetAffine(x, y *field.Element) *Niels {
+	*v = new(Cached).Set(new(Extended).SetAffine(x, y)).Niels
+	return v
+}
+
 // Select sets v to a if c is 1 and to b if c is 0.
 func (v *Cached) Select(a, b *Cached, c ct.Choice) {
 	v.Sum.Select(&a.Sum, &b.Sum, c)
@@ -142,7 +148,7 @@ func ToNiels(points []Extended) []Niels {
 		product.Multiply(&product, &points[i].Z)
 		x.Multiply(&points[i].X, &zInverse)
 		y.Multiply(&points[i].Y, &zInverse)
-		out[i] = new(Cached).Set(new(Extended).SetAffine(&x, &y)).Niels
+		out[i].SetAffine(&x, &y)
 	}
 	return out
 }

@@ -51,7 +51,7 @@ type Pending struct {
 func (v *Pending) Set(a *Decoded, half *Completed) {
 	var twice, sum Completed
 	twice.Double(half)
-	sum.AddNiels(v.Extended.Set(&twice), &new(Cached).Set(new(Extended).SetAffine(&a.X, &a.Y)).Niels)
+	sum.AddNiels(v.Extended.Set(&twice), new(Niels).SetAffine(&a.X, &a.Y))
 	v.Extended.Set(&sum)
 
 	var t, u field.Element

@@ -112,18 +112,18 @@ func addEntry(p *edwards.Completed, table []uint64, word uint64, n, stride int) 
 	p.AddNiels(new(edwards.Extended).Set(p), &q)
 }
 
-func strausGeneric(p, q, k, window, l []uint64, bases int) {
+func strausGeneric(p, q, k, window, l []uint64, windows int) {
 	var x, y field.Element
 	var base edwards.Extended
 	load(q, &x, &y)
 	acc := loadCompleted(p)
-	base.Set(acc.AddNiels(base.Set(&acc), &new(edwards.Cached).Set(new(edwards.Extended).SetAffine(&x, &y)).Niels))
+	acc.AddNiels(base.Set(&acc), new(edwards.Niels).SetAffine(&x, &y))
 
-	var multiples [windowEntries]edwards.Extended
 	var table [windowEntries]edwards.Cached
-	oddMultiples(multiples[:], &base)
+	twice := new(edwards.Cached).Set(base.Set(new(edwards.Completed).Double(&acc)))
 	for i := range table {
-		table[i].Set(&multiples[i])
+		table[i].Set(base.Set(&acc))
+		acc.Add(&base, twice)
 	}
 
 	acc = loadCompleted(completedIdentity[:])
@@ -140,7 +140,7 @@ func strausGeneric(p, q, k, window, l []uint64, bases int) {
 		}
 		entry.NegateUnless(positive)
 		acc.Add(base.Set(&acc), &entry)
-		if bases == 2 {
+		if windows == 1 {
 			addEntry(&acc, window, l[at], windowBits, 1)
 			l[at] <<= windowBits
 		}

@@ -54,9 +54,9 @@ type kernels struct {
 	// decodeFinish writes a decoded point, and a word of ones if it is valid, else 0.
 	decodeFinish func(point, valid, state, radicand, power []uint64)
 
-	// straus sets the completed point p to k·(p + q), plus l·window if bases is 2.
+	// straus sets the completed point p to k·(p + q), plus l·window if windows is 1.
 	// q is decoded. k and l are 256 signs each: see scalar.HalfSigns.
-	straus func(p, q, k, window, l []uint64, bases int)
+	straus func(p, q, k, window, l []uint64, windows int)
 	// comb sets the completed point p to a multiple of each lane's own base.
 	// digits has a word for each comb, with its 30 signs at the top.
 	comb func(p, combs, digits []uint64)
@@ -68,6 +68,15 @@ type kernels struct {
 	encodeStart func(state, den, a, half []uint64)
 	// encodeFinish writes the encoding, given the inverse of that denominator.
 	encodeFinish func(s, state, inverse []uint64)
+}
+
+func kernelsFor(id backend.ID) *kernels {
+	for _, k := range assembly {
+		if k.id == id {
+			return k
+		}
+	}
+	return &generic
 }
 
 // An engine is a back end, with the one-lane kernels that take its short tails.

@@ -1,5 +1,5 @@
+//go:build purego || !(amd64 || arm64)
+
 package lanes
 
-import "github.com/acecore/acecore/internal/backend"
-
-func kernelsFor(backend.ID) *kernels { return &generic }
+var assembly []*kernels

@@ -56,19 +56,19 @@ func (b *Batch) strausBlock(k *kernels, s selection) {
 	a := arena{b: b, lanes: k.lanes}
 	p, q, window := a.take(completedWords), a.take(decodedWords), a.take(windowWords)
 	signsK, signsL := a.take(elementWords), a.take(elementWords)
-	bases := 1
+	windows := 0
 	for lane, i := range s.products[:s.n] {
 		product := &b.products[i]
 		k.put(p, lane, b.halves[i][:])
 		k.put(q, lane, product.q.xyw[:2])
 		k.put(signsK, lane, []words{windowSigns(product.k)})
 		if product.window != nil {
-			bases = 2
+			windows = 1
 			k.put(window, lane, product.window.entries[:])
 			k.put(signsL, lane, []words{windowSigns(product.l)})
 		}
 	}
-	k.straus(p, q, signsK, window, signsL, bases)
+	k.straus(p, q, signsK, window, signsL, windows)
 	for lane, i := range s.products[:s.n] {
 		k.get(b.halves[i][:], p, lane)
 	}

@@ -1,0 +1,109 @@
+package gf
+
+import (
+	"math"
+
+	"github.com/acecore/acecore/asm/internal/code"
+	"github.com/acecore/acecore/asm/internal/simd"
+)
+
+// word returns the place of vector i after at.
+func (f *vectorField) word(at code.Addr, i int) code.Addr { return at.Plus(8 * f.lanes * i) }
+
+// unpack cuts four words into limbs.
+func (f *vectorField) unpack(words [4]*simd.Value) Element {
+	b, bit := f.b, 0
+	return f.each(func(i int) *simd.Value {
+		w, shift, width := bit/64, bit%64, f.widths[i]
+		bit += width
+		v := b.Shr(words[w], shift)
+		if shift+width > 64 {
+			v = b.Or(v, b.ShlWrap(words[w+1], 64-shift))
+		}
+		if v = b.Low(v, width); f.narrow {
+			return b.Narrowed(v)
+		}
+		return v
+	})
+}
+
+func (f *vectorField) Load(at code.Addr) (a Element) {
+	var words [4]*simd.Value
+	for i := range words {
+		words[i] = f.b.Load(f.word(at, i), math.MaxUint64, false)
+	}
+	f.b.Step(func() { a = f.unpack(words) })
+	return a
+}
+
+func (f *vectorField) Store(at code.Addr, a Element) {
+	var word *simd.Value
+	b, bit := f.b, 0
+	for i, v := range f.canonical(a) {
+		w, shift := bit/64, bit%64
+		if bit += f.widths[i]; word == nil {
+			word = v
+		} else {
+			word = b.Or(word, b.ShlWrap(v, shift))
+		}
+		if bit/64 > w || bit == 255 {
+			b.Store(f.word(at, w), word)
+			word = b.Shr(v, 64-shift)
+		}
+	}
+}
+
+func (f *vectorField) StoreMask(at code.Addr, m Mask) { f.b.Store(at, f.masks.get(m)) }
+
+// Variable holds carried limbs.
+func (f *vectorField) Variable() code.Addr { return f.routine.Local(8 * f.lanes * len(f.widths)) }
+
+func (f *vectorField) Get(variable code.Addr) Element {
+	return f.each(func(i int) *simd.Value { return f.b.Load(f.word(variable, i), 1<<f.widths[i]+f.slack, f.narrow) })
+}
+
+func (f *vectorField) Set(variable code.Addr, a Element) {
+	for i, v := range f.carried(f.elements.get(a)).v {
+		if v.Max > 1<<f.widths[i]+f.slack {
+			panic("gf: a carried limb may exceed its slack")
+		}
+		f.b.Store(f.word(variable, i), v)
+	}
+}
+
+// Lookup halves the table once for each bit of the index, word by word.
+func (f *vectorField) Lookup(t Table, d Digit) (entry []Element, positive Mask) {
+	b := f.b
+	b.Step(func() {
+		signs := b.Load(d.At, math.MaxUint64, false)
+		sign := b.Sign(signs)
+		differences := b.Xor(signs, sign)
+		lower := make([]*simd.Value, d.Signs-1) // for each bit of the index, from the top
+		for i := range lower {
+			lower[i] = b.Sign(b.ShlWrap(differences, (i+1)*d.Stride))
+		}
+		if d.Consume > 0 {
+			b.Store(d.At, b.ShlWrap(signs, d.Consume))
+		}
+
+		var choose func(word int, lower []*simd.Value) *simd.Value
+		choose = func(word int, lower []*simd.Value) *simd.Value {
+			switch {
+			case len(lower) > 0:
+				return b.Select(lower[0], choose(word, lower[1:]), choose(word+4*t.Elements<<(len(lower)-1), lower[1:]))
+			case t.Shared:
+				return b.Broadcast(t.At.Plus(8 * word))
+			}
+			return b.Load(f.word(t.At, word), math.MaxUint64, false)
+		}
+		for e := range t.Elements {
+			var words [4]*simd.Value
+			for i := range words {
+				words[i] = choose(4*e+i, lower)
+			}
+			entry = append(entry, f.unpack(words))
+		}
+		positive = f.masks.add(sign)
+	})
+	return entry, positive
+}

@@ -1,0 +1,108 @@
+package gf
+
+import (
+	"slices"
+
+	"github.com/acecore/acecore/asm/internal/code"
+	"github.com/acecore/acecore/asm/internal/simd"
+)
+
+// AVX2 returns the field on 4 lanes of ten limbs.
+func AVX2(m *code.AMD64, r *code.Routine) Field { return newVectorField(radix25, simd.AVX2(m), r) }
+
+// NEON returns the field on 2 lanes of ten limbs.
+func NEON(m *code.ARM64, r *code.Routine) Field { return newVectorField(radix25, simd.NEON(m), r) }
+
+// radix25 has limbs of 26 and 25 bits in turn. The multiplier takes 32 bits, so a
+// limb of up to 3.3 times its width can take the 19 of 2^255 = 19. Limb i stands at
+// bit ⌈25.5i⌉, so the product of two odd limbs counts twice in its column.
+var radix25 = radix{
+	widths: []int{26, 25, 26, 25, 26, 25, 26, 25, 26, 25},
+	narrow: true,
+	limit:  func(width int) uint64 { return 33 << width / 10 },
+	slack:  1 << 18,
+	mul:    mul25, square: square25, carry: carry25,
+}
+
+// wrapped returns limb j of x, times 19 if it wraps round.
+func (x *limbs) wrapped(b *simd.Block, j int, wraps bool) *simd.Value {
+	if !wraps {
+		return x.v[j]
+	}
+	if x.times19 == nil {
+		x.times19 = make([]*simd.Value, len(x.v))
+	}
+	if x.times19[j] == nil {
+		x.times19[j] = b.Times(x.v[j], 19)
+	}
+	return x.times19[j]
+}
+
+func mul25(b *simd.Block, x, y *limbs) []*simd.Value {
+	for j := 1; j < 10; j++ {
+		y.wrapped(b, j, true)
+	}
+	out := make([]*simd.Value, 10)
+	for k := range out {
+		terms := func(first int) {
+			for i := first; i < 10; i += 2 {
+				out[k] = b.Mul32(out[k], x.v[i], y.wrapped(b, (k-i+10)%10, i > k))
+			}
+		}
+		if terms(1); k%2 == 0 {
+			out[k] = b.Add(out[k], out[k])
+		}
+		terms(0)
+	}
+	return out
+}
+
+func square25(b *simd.Block, x *limbs) []*simd.Value {
+	// A product of two limbs counts twice, and again twice if both are odd. The lower
+	// limb takes one doubling. Only wrapping limbs and two others need a second.
+	doubled := map[*simd.Value]*simd.Value{}
+	double := func(v *simd.Value) *simd.Value {
+		if doubled[v] == nil {
+			doubled[v] = b.Add(v, v)
+		}
+		return doubled[v]
+	}
+	out := make([]*simd.Value, 10)
+	for k := range out {
+		for i := range 10 {
+			j := (k - i + 10) % 10
+			if j < i {
+				continue
+			}
+			low, high := x.v[i], x.wrapped(b, j, i > k)
+			if i%2 == 1 && j%2 == 1 {
+				high = double(high)
+			}
+			if i != j {
+				low = double(low)
+			}
+			out[k] = b.Mul32(out[k], low, high)
+		}
+	}
+	return out
+}
+
+// carry25 runs two chains side by side, from limbs 0 and 5. Each ends one limb into the other.
+func carry25(b *simd.Block, x []*simd.Value) []*simd.Value {
+	x = slices.Clone(x)
+	for _, i := range []int{0, 5, 1, 6, 2, 7, 3, 8, 4, 9, 5, 0} {
+		width := 26 - i%2
+		if i < 9 {
+			x[i+1] = b.ShrAdd(x[i+1], x[i], width)
+		} else {
+			// The carry may exceed 32 bits, so 19c is 16c + 2c + c.
+			c := b.Shr(x[i], width)
+			x[0] = b.Add(b.Add(x[0], c), b.Add(b.Add(c, c), b.Shl(c, 4)))
+		}
+		x[i] = b.Low(x[i], width)
+	}
+	for i := range x {
+		x[i] = b.Narrowed(x[i])
+	}
+	return x
+}

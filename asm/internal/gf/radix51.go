@@ -1,0 +1,103 @@
+package gf
+
+import (
+	"github.com/acecore/acecore/asm/internal/code"
+	"github.com/acecore/acecore/asm/internal/simd"
+)
+
+// IFMA returns the field on 8 lanes of five 51-bit limbs.
+//
+// The multiplier takes 52 bits, so a limb has one to spare, and all five carries can
+// run at once. It cuts a product at bit 52, so the high half counts twice in the next
+// column. A factor cannot take the 19 of 2^255 = 19: the upper columns do.
+func IFMA(m *code.AMD64, r *code.Routine) Field {
+	return newVectorField(radix{
+		widths: []int{51, 51, 51, 51, 51},
+		limit:  func(int) uint64 { return 1<<52 - 1 },
+		slack:  1 << 18,
+		mul:    mul51, square: square51, carry: carry51,
+	}, simd.IFMA(m), r)
+}
+
+// A half is the low or the high half of x·y.
+type half struct {
+	x, y *simd.Value
+	high bool
+}
+
+// columns holds the halves that count 1, 2 and 4 times in each of ten columns.
+type columns [10][3][]half
+
+// add enters 2^doublings·x·y at column k.
+func (c *columns) add(k, doublings int, x, y *simd.Value) {
+	c[k][doublings] = append(c[k][doublings], half{x, y, false})
+	c[k+1][doublings+1] = append(c[k+1][doublings+1], half{x, y, true})
+}
+
+func mul51(b *simd.Block, x, y *limbs) []*simd.Value {
+	var c columns
+	for i := range 5 {
+		for j := range 5 {
+			c.add(i+j, 0, x.v[i], y.v[j])
+		}
+	}
+	return c.reduce(b, simd.Knob("FOLDM", 0))
+}
+
+func square51(b *simd.Block, x *limbs) []*simd.Value {
+	var c columns
+	for i := range 5 {
+		c.add(2*i, 0, x.v[i], x.v[i])
+		for j := range i {
+			c.add(i+j, 1, x.v[i], x.v[j])
+		}
+	}
+	return c.reduce(b, simd.Knob("FOLDS", 0))
+}
+
+// sum adds up column k by Horner's rule, in one accumulator. Where joins[n] is set,
+// it enters the sum too, 2^n times.
+func (c *columns) sum(b *simd.Block, k int, joins [3]*simd.Value) (acc *simd.Value) {
+	for n := 2; n >= 0; n-- {
+		if acc != nil {
+			acc = b.Add(acc, acc)
+		}
+		if acc == nil {
+			acc = joins[n]
+		} else if joins[n] != nil {
+			acc = b.Add(acc, joins[n])
+		}
+		for _, h := range c[k][n] {
+			if acc == nil {
+				acc = b.Zero()
+			}
+			acc = b.MulAdd52(acc, h.x, h.y, h.high)
+		}
+	}
+	return acc
+}
+
+// reduce returns column k plus 19 times column k + 5, for each k below 5.
+func (c *columns) reduce(b *simd.Block, shifted int) []*simd.Value {
+	out := make([]*simd.Value, 5)
+	for k := range out {
+		out[k] = c.sum(b, k+5, [3]*simd.Value{})
+	}
+	for k, upper := range out {
+		if shifted>>k&1 == 1 {
+			out[k] = c.sum(b, k, [3]*simd.Value{upper, b.Add(b.Shl(upper, 3), upper)})
+		} else {
+			out[k] = b.Add(b.Times(upper, 19), c.sum(b, k, [3]*simd.Value{}))
+		}
+	}
+	return out
+}
+
+func carry51(b *simd.Block, x []*simd.Value) []*simd.Value {
+	out := make([]*simd.Value, 5)
+	out[0] = b.MulAdd52(b.Low(x[0], 51), b.Shr(x[4], 51), b.Const(19, false), false)
+	for i := 1; i < 5; i++ {
+		out[i] = b.ShrAdd(b.Low(x[i], 51), x[i-1], 51)
+	}
+	return out
+}

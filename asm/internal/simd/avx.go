@@ -1,0 +1,148 @@
+package simd
+
+import (
+	avo "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/acecore/acecore/asm/internal/code"
+)
+
+// avx is AVX2 on 4 lanes, or AVX-512 on 8. Neither uses a mask register.
+type avx struct {
+	*code.AMD64
+	wide  bool
+	model traits
+}
+
+// AVX2 returns the 4-lane unit.
+func AVX2(m *code.AMD64) Unit {
+	return avx{m, false, traits{
+		registers: 16, memoryOperands: true,
+		width: 4, multipliers: 2, latency: Knob("LAT2", 1), multiplierLatency: 3, window: Knob("WIN2", 6),
+	}}
+}
+
+// IFMA returns the 8-lane unit.
+func IFMA(m *code.AMD64) Unit {
+	return avx{m, true, traits{
+		registers: 32, memoryOperands: true, tiedSelect: true,
+		width: 4, multipliers: 2, latency: 2, multiplierLatency: 4, window: Knob("WIN5", 64),
+	}}
+}
+
+func (u avx) traits() traits { return u.model }
+
+func (u avx) Lanes() int {
+	if u.wide {
+		return 8
+	}
+	return 4
+}
+
+func (u avx) reg(n int) avo.Op {
+	size := reg.S256
+	if u.wide {
+		size = reg.S512
+	}
+	return reg.Vector.Lookup(reg.Index(n), size)
+}
+
+// copy moves a whole vector. The VEX form cannot name all of AVX-512's registers.
+func (u avx) copy(src, dst avo.Op) {
+	if u.wide {
+		u.VMOVDQU64(src, dst)
+	} else {
+		u.VMOVDQU(src, dst)
+	}
+}
+
+func (u avx) splat(at code.Addr, c uint64, _ bool) {
+	u.MOVQ(avo.U64(c), reg.RAX)
+	u.VMOVQ(reg.RAX, reg.X0)
+	u.VPBROADCASTQ(reg.X0, u.reg(0))
+	u.copy(u.reg(0), u.Mem(at))
+}
+
+func (u avx) load(dst int, v *Value, at code.Addr) {
+	if v.broadcast {
+		u.VPBROADCASTQ(u.Mem(at), u.reg(dst))
+	} else {
+		u.copy(u.Mem(at), u.reg(dst))
+	}
+}
+
+func (u avx) store(at code.Addr, _ *Value, src int) { u.copy(u.reg(src), u.Mem(at)) }
+func (u avx) move(dst, src int)                     { u.copy(u.reg(src), u.reg(dst)) }
+
+func (u avx) compute(v *Value, dst int, args []operand) {
+	var in [3]avo.Op
+	for i, a := range args {
+		if a.reg < 0 {
+			in[i] = u.Mem(a.at)
+		} else {
+			in[i] = u.reg(a.reg)
+		}
+	}
+	x, y, z, out := in[0], in[1], in[2], u.reg(dst)
+	switch v.op {
+	case opAdd:
+		u.VPADDQ(y, x, out)
+	case opSub:
+		u.VPSUBQ(y, x, out)
+	case opShl:
+		u.VPSLLQ(avo.U8(v.shift), x, out)
+	case opShr:
+		u.VPSRLQ(avo.U8(v.shift), x, out)
+	default:
+		if u.wide {
+			u.compute512(v.op, x, y, z, out)
+		} else {
+			u.compute256(v.op, x, y, z, out)
+		}
+	}
+}
+
+func (u avx) compute256(op opcode, x, y, z, out avo.Op) {
+	switch op {
+	case opAnd:
+		u.VPAND(y, x, out)
+	case opOr:
+		u.VPOR(y, x, out)
+	case opXor:
+		u.VPXOR(y, x, out)
+	case opSign:
+		u.VPSRAD(avo.U8(31), x, out)
+		u.VPSHUFD(avo.U8(0xf5), out, out)
+	case opSelect:
+		u.VPBLENDVB(y, z, x, out)
+	case opMul32, opMulLow: // the latter only on narrow values
+		u.VPMULUDQ(y, x, out)
+	default:
+		panic("simd: AVX2 lacks an operation")
+	}
+}
+
+func (u avx) compute512(op opcode, x, y, z, out avo.Op) {
+	switch op {
+	case opZero:
+		u.VPXORQ(out, out, out)
+	case opAnd:
+		u.VPANDQ(y, x, out)
+	case opOr:
+		u.VPORQ(y, x, out)
+	case opXor:
+		u.VPXORQ(y, x, out)
+	case opSign:
+		u.VPSRAQ(avo.U8(63), x, out)
+	case opSelect:
+		u.VPTERNLOGQ(avo.U8(0xb8), z, y, out)
+	case opMulLow:
+		u.VPMULLQ(y, x, out)
+	case opMulAdd52Low:
+		u.VPMADD52LUQ(z, y, out)
+	case opMulAdd52High:
+		u.VPMADD52HUQ(z, y, out)
+	default:
+		panic("simd: AVX-512 lacks an operation")
+	}
+}

@@ -1,0 +1,60 @@
+package simd
+
+import "github.com/acecore/acecore/asm/internal/code"
+
+// A Unit is a vector instruction set.
+type Unit interface {
+	// Lanes is the number of 64-bit lanes.
+	Lanes() int
+
+	traits() traits
+	// splat writes c to every lane at a. It may use register 0.
+	splat(at code.Addr, c uint64, narrow bool)
+	load(dst int, v *Value, at code.Addr)
+	store(at code.Addr, v *Value, src int)
+	move(dst, src int)
+	// compute writes the instruction for v. If the operation is tied, args[0] is dst.
+	// Only the last of args may be in memory.
+	compute(v *Value, dst int, args []operand)
+}
+
+// traits describe a unit to the scheduler and the allocator.
+type traits struct {
+	registers int
+	// halves says that narrow values lie in 32-bit lanes, and not in 64-bit ones.
+	halves bool
+	// fused says that there is a 32-bit multiply-add and a shift-add.
+	fused bool
+	// memoryOperands says that an instruction's last operand may be in memory.
+	memoryOperands bool
+	// tiedSelect says that a select overwrites an operand.
+	tiedSelect bool
+
+	// The model of the pipeline: operations and multiplications a cycle, and latencies.
+	width, multipliers         int
+	latency, multiplierLatency int
+	// window is how far ahead the scheduler looks. More hides latency and costs spills.
+	window int
+}
+
+// tied reports whether op overwrites its first operand.
+func (t traits) tied(op opcode) bool {
+	switch op {
+	case opShrAdd, opMulAdd32, opMulAdd52Low, opMulAdd52High:
+		return true
+	}
+	return op == opSelect && t.tiedSelect
+}
+
+func (op opcode) multiplies() bool { return op >= opMul32 && op <= opMulAdd52High }
+
+// commutes reports whether the last two operands may change places.
+func (op opcode) commutes() bool {
+	return op.multiplies() || op == opAdd || op == opAnd || op == opOr || op == opXor
+}
+
+// An operand is a register, or a place in memory if reg is negative.
+type operand struct {
+	reg int
+	at  code.Addr
+}

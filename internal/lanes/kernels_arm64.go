@@ -1,0 +1,5 @@
+//go:build !purego
+
+package lanes
+
+var assembly = []*kernels{&neon, &arm64}
