@@ -170,9 +170,9 @@ func writeTiming(out *bytes.Buffer, doc document[timingResult], worst dudect.Ver
 	}
 	writeParagraph(out, [...]string{
 		dudect.Pass: fmt.Sprintf("PASS: no test told its two classes apart (|t| < %v).", dudect.PassBelow),
-		dudect.Inconclusive: fmt.Sprintf("INCONCLUSIVE: a test had fewer than %d samples, or |t| between %v and %v. "+
-			"Run it again with a longer --time: a real leak makes |t| grow, and noise does not.",
-			2*dudect.MinSamples, dudect.PassBelow, dudect.LeakFrom),
+		dudect.Inconclusive: fmt.Sprintf("INCONCLUSIVE: a test had fewer than %d samples, a resolution coarser than %v%% of its time, "+
+			"or |t| between %v and %v. Run it again on a quiet machine or with a longer --time: a real leak makes |t| grow, and noise does not.",
+			2*dudect.MinSamples, 100*dudect.MaxResolution, dudect.PassBelow, dudect.LeakFrom),
 		dudect.Leak: fmt.Sprintf("LEAK: running time on this machine depends on a secret (|t| >= %v). "+
 			"Try the other back ends with --backend all, and report it as SECURITY.md says.", dudect.LeakFrom),
 	}[worst])

@@ -50,6 +50,9 @@ func TestVerdicts(t *testing.T) {
 			}
 			return 100 * us
 		}, Leak},
+		"noise that would hide anything": {budget, func(_ Class, r *rand.Rand) time.Duration {
+			return time.Duration(r.ExpFloat64() * float64(2000*us))
+		}, Inconclusive},
 		"too few samples": {1000 * us, busy, Inconclusive},
 		"one sample each": {0, busy, Inconclusive},
 	} {

@@ -16,13 +16,17 @@ const (
 // MinSamples is how many times of each class a verdict needs.
 const MinSamples = 20
 
+// MaxResolution is the coarsest resolution that can pass, as a fraction of a call's
+// time. Enough noise would hide any leak.
+const MaxResolution = 0.1
+
 // A Verdict says what a test found. A greater one is worse.
 type Verdict int
 
 // The verdicts.
 const (
 	Pass         Verdict = iota // no difference seen
-	Inconclusive                // too few samples, or |t| between the limits
+	Inconclusive                // too few samples, too much noise, or |t| between the limits
 	Leak                        // the classes take different times
 )
 
@@ -47,7 +51,7 @@ func (r Result) Verdict() Verdict {
 		return Inconclusive
 	case t >= LeakFrom:
 		return Leak
-	case t >= PassBelow:
+	case t >= PassBelow, r.Resolution > MaxResolution*r.Median:
 		return Inconclusive
 	}
 	return Pass
