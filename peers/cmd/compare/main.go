@@ -42,7 +42,7 @@ func main() {
 	list := flag.Bool("list", false, "print the names of the rows, and measure nothing")
 	flag.IntVar(&t.rounds, "rounds", 15, "how many turns each contender gets")
 	flag.DurationVar(&t.turn, "turn", 40*time.Millisecond, "the length of a turn, which is at least one call")
-	flag.DurationVar(&t.limit, "limit", 15*time.Second, "the time after which a table starts no new round")
+	flag.DurationVar(&t.limit, "limit", 12*time.Second, "the time after which a table starts no new round")
 	flag.Parse()
 	chosen, err := regexp.Compile(*pattern)
 	if err == nil && (flag.NArg() > 0 || t.rounds < 1) {
