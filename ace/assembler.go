@@ -91,18 +91,23 @@ func (a *assembler) account(p *partial, change func()) {
 func (a *assembler) makeRoom(p *partial, f frame) (err error) {
 	for err == nil && p.age != nil {
 		memory, spooled := p.store.cost(f.data)
+		memoryFull := a.memory+memory > a.options.MaxMemory
+		var move *partial
+		if memoryFull {
+			if move = a.largest(p); move != nil {
+				spooled += move.store.size()
+			}
+		}
 		switch {
 		case a.spooled+spooled > a.options.MaxSpooled:
-			err = a.drop(a.oldest(func(q *partial) bool { return q.store.spool != nil }),
+			err = a.drop(a.oldest(func(q *partial) bool { return q.store.spool != nil || q == move }),
 				fmt.Sprintf("open messages passed %d bytes in spools", a.options.MaxSpooled))
-		case a.memory+memory <= a.options.MaxMemory:
+		case !memoryFull:
 			return nil
+		case move != nil:
+			a.account(move, func() { err = move.store.moveToSpool(a.options.NewSpool) })
 		default:
-			if q := a.largest(p); q != nil {
-				a.account(q, func() { err = q.store.moveToSpool(a.options.NewSpool) })
-			} else {
-				err = a.drop(a.oldest(nil), fmt.Sprintf("open messages passed %d bytes in memory", a.options.MaxMemory))
-			}
+			err = a.drop(a.oldest(nil), fmt.Sprintf("open messages passed %d bytes in memory", a.options.MaxMemory))
 		}
 	}
 	return err

@@ -127,7 +127,7 @@ func (b *BoardReader) step() (*Message, error) {
 	got, err := b.scanner.next()
 	switch {
 	case err != nil:
-		if closeErr := a.abandonAll(); closeErr != nil && err == io.EOF {
+		if closeErr := a.abandonAll(); closeErr != nil && atEnd(err) {
 			return nil, closeErr
 		}
 		return nil, err

@@ -105,8 +105,8 @@ type reading struct {
 // openCells opens one chunk, whose last cell may be short. The frames' data lies
 // in work, which has restSize bytes for each cell.
 //
-// It branches on each cell's outcome, which is the receiver's result. Which check
-// made a cell invalid shows only for a frame that the sender could read as well.
+// It branches on each cell's outcome, which is the receiver's result. A load that
+// is not well formed takes the same steps as a body that does not open.
 func (r *receiver) openCells(readings []reading, work, cells []byte) {
 	subtle.WithDataIndependentTiming(func() {
 		w := newScratch()

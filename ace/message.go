@@ -90,11 +90,14 @@ type store struct {
 // frameCost is what a frame in memory counts beyond its data.
 const frameCost = 32
 
+// size returns what the store takes, or would take, in a spool.
+func (s *store) size() int64 { return s.places * int64(s.capacity) }
+
 func (s *store) spooled() int64 {
 	if s.spool == nil {
 		return 0
 	}
-	return s.places * int64(s.capacity)
+	return s.size()
 }
 
 // cost returns what appending data would add to s.memory and s.spooled().

@@ -23,7 +23,7 @@ type partial struct {
 	runs  []run             // where those are stored, in order
 	ahead map[uint64]*block // where later ones are stored, by index/blockSize
 
-	end     uint64 // the lowest index with last set, if endSize ≥ 0, and otherwise the highest index
+	end     uint64 // the lowest index with last set, or else the highest there is
 	endSize int    // the length of that frame
 }
 
@@ -39,7 +39,7 @@ const blockSize = 16
 const runCost, blockCost = 24, 8*blockSize + 32
 
 func newPartial(id messageID, capacity int) *partial {
-	return &partial{id: id, store: store{capacity: capacity}, end: math.MaxUint64, endSize: -1}
+	return &partial{id: id, store: store{capacity: capacity}, end: math.MaxUint64}
 }
 
 func (p *partial) memory() int64 {

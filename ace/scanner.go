@@ -37,7 +37,7 @@ func newScanner(r *receiver, src io.Reader, batch int, run Parallel) *scanner {
 func (s *scanner) stampsSize() int { return s.r.n * stampSize }
 
 // fill reads once, and reports whether that could be tried. It keeps the stamps
-// before pos, for resume. Callers need at most a cell and a prefix from pos on.
+// before pos, for overrun. Callers need at most a cell and a prefix from pos on.
 func (s *scanner) fill() bool {
 	if s.srcErr != nil {
 		return false
@@ -81,10 +81,14 @@ func (s *scanner) next() (reading, error) {
 // open opens the cells that have arrived, and reads only if there is none.
 func (s *scanner) open() error {
 	size, restSize := s.r.sanitizedSize(), s.r.restSize()
-	for len(s.unread()) < size && s.fill() {
-	}
-	if have := len(s.unread()); have == 0 || have < size && s.srcErr != io.EOF {
-		return s.srcErr
+	for len(s.unread()) < size && s.overrun() < 0 {
+		if s.fill() {
+			continue
+		}
+		if len(s.unread()) == 0 || !atEnd(s.srcErr) {
+			return s.srcErr
+		}
+		break // to a short cell
 	}
 	count := max(min(len(s.unread())/size, s.window), 1)
 	s.window = min(2*s.window, s.batch)
@@ -95,20 +99,29 @@ func (s *scanner) open() error {
 	})
 }
 
+// overrun returns where a cell starts among the stamps of the last one, or −1.
+//
+// A receiver checks only its own stamp. So a cell that lost bytes among the others
+// passes as sound, and would take the start of its untouched successor with it.
+func (s *scanner) overrun() int {
+	if !s.sound || len(s.unread()) == 0 || bytes.HasPrefix(s.unread(), s.r.sanitizedPrefix) {
+		return -1
+	}
+	from := s.pos - s.stampsSize()
+	if i := bytes.LastIndex(s.buf[from:min(s.pos+prefixSize-1, len(s.buf))], s.r.sanitizedPrefix); i >= 0 {
+		return from + i
+	}
+	return -1
+}
+
 // resume moves pos from a damaged cell to the last prefix that starts inside its
 // span after its first byte, or else to the next one, or else to the end.
 func (s *scanner) resume() {
-	prefix, size := s.r.sanitizedPrefix, s.r.sanitizedSize()
-
-	// A receiver checks only its own stamp. So a cell that lost bytes among the
-	// others passes as sound, and takes the start of its untouched successor with it.
-	if s.sound && !bytes.HasPrefix(s.unread(), prefix) {
-		from := s.pos - s.stampsSize()
-		if i := bytes.LastIndex(s.buf[from:min(s.pos+prefixSize-1, len(s.buf))], prefix); i >= 0 {
-			s.pos = from + i
-			return
-		}
+	if start := s.overrun(); start >= 0 {
+		s.pos = start
+		return
 	}
+	prefix, size := s.r.sanitizedPrefix, s.r.sanitizedSize()
 
 	// A prefix may straddle the end of the span. Wait for the bytes that would show
 	// it, unless a whole cell has arrived and would be held back.

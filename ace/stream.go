@@ -58,6 +58,11 @@ func readSome(src io.Reader, buf []byte) (int, error) {
 	return 0, io.ErrNoProgress
 }
 
+// atEnd reports whether a source has ended cleanly.
+func atEnd(err error) bool {
+	return err == io.EOF //nolint:errorlint // an error that only wraps io.EOF is a failure, such as a lost connection
+}
+
 func writeAll(dst io.Writer, b []byte) error {
 	n, err := dst.Write(b)
 	if err == nil && n < len(b) {
@@ -87,7 +92,7 @@ func (k *SanitizerKey) SanitizeStream(dst io.Writer, src io.Reader, o StreamOpti
 		n, readErr := readSome(src, in[held:])
 		held += n
 		ready := held - held%g.sealedSize()
-		if readErr == io.EOF {
+		if atEnd(readErr) {
 			ready = held
 		}
 		if count := ceilDiv(ready, g.sealedSize()); count > 0 {
@@ -102,7 +107,7 @@ func (k *SanitizerKey) SanitizeStream(dst io.Writer, src io.Reader, o StreamOpti
 			cells, rejected = cells+int64(count), rejected+int64(refused)
 			held = copy(in, in[ready:held])
 		}
-		if readErr == io.EOF {
+		if atEnd(readErr) {
 			return cells, rejected, nil
 		} else if readErr != nil {
 			return cells, rejected, readErr

@@ -56,7 +56,8 @@ func (w *Writer) Write(p []byte) (n int, err error) {
 	return n, err
 }
 
-// ReadFrom adds all of src to the message, in reads of up to a batch. It does not end the message.
+// ReadFrom adds all of src to the message, in reads of up to a batch. It does not
+// end the message. An error of src is final, like any other.
 func (w *Writer) ReadFrom(src io.Reader) (total int64, err error) {
 	if err = w.check(); err == nil && src == nil {
 		err = errNilStream()
@@ -67,7 +68,7 @@ func (w *Writer) ReadFrom(src io.Reader) (total int64, err error) {
 		if total += int64(n); w.took(n) != nil {
 			return total, w.err
 		}
-		if err == io.EOF {
+		if atEnd(err) {
 			return total, nil
 		}
 		w.err = err // so that Close cannot pass off a part as the whole
@@ -80,7 +81,8 @@ func (w *Writer) room(want int) []byte {
 	held, limit := w.next.data, w.batch*w.s.capacity+1
 	size := len(held) + min(want, limit-len(held))
 	if size > cap(held) {
-		w.next.data = append(sized(held, size, limit)[:0], held...)
+		w.next.data = sized(held, size, limit)[:len(held)]
+		copy(w.next.data, held)
 		clear(held)
 	}
 	return w.next.data[len(held):size]

@@ -1,0 +1,169 @@
+package ace
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"runtime"
+	"slices"
+	"strconv"
+	"testing"
+
+	"github.com/acecore/acecore/ace/policy"
+	"github.com/acecore/acecore/internal/wire"
+)
+
+func errorOf[T any](_ T, err error) error { return err }
+
+// TestLimits caps what a refusal may allocate, which also bounds its work.
+func TestLimits(t *testing.T) {
+	w, bare := newWorld(Ristretto255, 64), newWorld(Ristretto255, 0)
+	p := numberedPolicy(1, 1, allowAll)
+	setup := func(c Config) func() error { return func() error { return errorOf(Setup(p, c)) } }
+	parse := func(data []byte) func() error { return func() error { return errorOf(ParseMasterKey(data)) } }
+	header := func(suite byte, roles int, capacity ...byte) []byte {
+		return withChecksum(slices.Concat(wire.AppendHeader(nil, wire.MasterKey), []byte{suite}, encodeUint16(roles), capacity, w.sealKey))
+	}
+	master := sure(w.master.MarshalBinary())
+	sendersAt := bytes.LastIndex(master, []byte("\x06public")) - 2
+	manySenders := func(n int) []byte { return withChecksum(slices.Concat(master[:sendersAt], encodeUint16(n))) }
+	huge, wide := make([]byte, wire.MaxKeyFile+1), worldOf(sure(Setup(numberedPolicy(1, 32, allowAll), Config{Capacity: 64})))
+	board := func(k *ReceiverKey, src io.Reader, o BoardOptions) func() error {
+		return func() error { return errorOf(k.NewBoardReader(src, o)) }
+	}
+	for name, c := range map[string]struct {
+		call func() error
+		want error
+	}{
+		"capacity 63":          {setup(Config{Capacity: 63}), ErrConfig},
+		"negative capacity":    {setup(Config{Capacity: -1}), ErrConfig},
+		"capacity too large":   {setup(Config{Capacity: maxCapacity + 1}), ErrConfig},
+		"bare with a capacity": {setup(Config{Bare: true, Capacity: 64}), ErrConfig},
+		"unknown suite":        {setup(Config{Suite: 3}), ErrConfig},
+		"nil policy":           {func() error { return errorOf(Setup(nil, Config{})) }, ErrConfig},
+		"zero policy":          {func() error { return errorOf(Setup(new(policy.Policy), Config{})) }, ErrConfig},
+		"Parallel gives up":    {func() error { return errorOf(SetupParallel(p, Config{}, func(int, func(int)) {})) }, ErrConfig},
+		"key file too large":   {parse(huge), ErrBadKey},
+		"4097 receivers":       {parse(header(3, 4097, 0, 0, 0, 0)), ErrBadKey},
+		"4096 missing keys":    {parse(header(3, 4096, 0, 0, 0, 0)), ErrBadKey},
+		"capacity of 4 GiB":    {parse(header(1, 1, 255, 255, 255, 255)), ErrBadKey},
+		"4097 senders":         {parse(manySenders(4097)), ErrBadKey},
+		"cells past 2 GiB":     {func() error { return errorOf(wide.senders[0].Encrypt(nil, huge)) }, ErrBadMessage},
+		"not one element":      {func() error { return errorOf(bare.senders[0].Encrypt(nil, huge)) }, ErrBadMessage},
+		"batch too large":      {func() error { return errorOf(w.senders[0].NewWriter(io.Discard, StreamOptions{BatchBytes: 1 << 30})) }, ErrConfig},
+		"nil writer":           {func() error { return errorOf(w.senders[0].NewWriter(nil, StreamOptions{})) }, ErrConfig},
+		"bare writer":          {func() error { return errorOf(bare.senders[0].NewWriter(io.Discard, StreamOptions{})) }, ErrConfig},
+		"nil stream":           {func() error { _, _, err := w.sanitizer.SanitizeStream(nil, nil, StreamOptions{}); return err }, ErrConfig},
+		"nil board":            {board(w.receivers[0], nil, BoardOptions{}), ErrConfig},
+		"bare board":           {board(bare.receivers[0], os.Stdin, BoardOptions{}), ErrConfig},
+		"negative cap":         {board(w.receivers[0], os.Stdin, BoardOptions{MaxOpen: -1}), ErrConfig},
+	} {
+		var err error
+		if used := allocatedBy(func() { err = c.call() }); !errors.Is(err, c.want) || used > 256<<10 {
+			t.Errorf("%s: %v, after allocating %d bytes", name, err, used)
+		}
+	}
+}
+
+func TestLargestSystems(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
+	p := numberedPolicy(2, maxRoles, func(i, j int) bool { return i == j%2 })
+	m := sure(ParseMasterKey(sure(sure(Setup(p, Config{Capacity: 64})).MarshalText())))
+	out, _ := m.SanitizerKey().Sanitize(nil, sure(sure(m.SenderKey("role1")).Encrypt(nil, []byte("wide"))))
+	for role, want := range map[string]string{"role4095": "wide", "role4094": "", "role257": "wide"} {
+		if got, _ := sure(m.ReceiverKey(role)).Decrypt(nil, out); string(got) != want {
+			t.Errorf("%s read %q", role, got)
+		}
+	}
+	w, message := newWorld(Ristretto255, maxCapacity), noise(1, maxCapacity)
+	if !w.reads(public, w.pass(w.seal(public, message)), message) {
+		t.Error("a cell of the largest capacity was not read")
+	}
+}
+
+func TestBareSanitizeAllocatesNothing(t *testing.T) {
+	if underRaceDetector() {
+		t.Skip("the race detector empties pools at random")
+	}
+	eachSuite(t, func(t *testing.T, suite Suite) {
+		if suite != Ristretto255 && Backend() == "generic" {
+			t.Skip("portable Paillier runs on bigmod, which allocates")
+		}
+		w := newWorld(suite, 0)
+		sealed := bytes.Repeat(w.seal(public, w.message()), map[Suite]int{Ristretto255: 45, Paillier2048: 1, Paillier3072: 1}[suite])
+		dst := w.pass(sealed)
+		// The average rounds down, which forgives a pool that the collector has emptied.
+		if n := testing.AllocsPerRun(3, func() { w.sanitizer.Sanitize(dst[:0], sealed) }); n != 0 {
+			t.Errorf("%v allocations", n)
+		}
+	})
+}
+
+func TestSanitizerKeyMemory(t *testing.T) {
+	const roles, copies = 64, 4
+	eachSuite(t, func(t *testing.T, suite Suite) {
+		// Repeating three slots gives a key of the size that 64 real ones would.
+		w := newWorld(suite, 64)
+		g, size := w.sanitizer.get(), roles*w.width
+		s := newSystem(suite, 64, w.sealKey, bytes.Repeat(w.publics, roles)[:size])
+		file := s.encodeKey(wire.SanitizerKey, g.z, g.t, bytes.Repeat(g.rks, roles)[:size])
+		keys, before := make([]*SanitizerKey, copies), liveHeap()
+		for i := range keys {
+			keys[i] = sure(ParseSanitizerKey(file))
+		}
+		perRole := (liveHeap() - before) / (roles * copies)
+		runtime.KeepAlive(keys)
+		runtime.KeepAlive(w)
+		runtime.KeepAlive(file)
+		if t.Logf("%d bytes a role", perRole); perRole > 4096 || perRole < int64(w.width) {
+			t.Errorf("want at most 4096")
+		}
+	})
+}
+
+// TestSmallestProgram builds testdata/sanitizer, which only loads a key and sanitizes.
+func TestSmallestProgram(t *testing.T) {
+	if _, err := exec.LookPath("go"); err != nil || testing.Short() {
+		t.Skip("needs the go command")
+	}
+	program := filepath.Join(t.TempDir(), "sanitizer.exe")
+	build := exec.Command("go", "build", "-ldflags=-s -w", "-o", program, "./testdata/sanitizer")
+	build.Env = append(os.Environ(), "CGO_ENABLED=0")
+	if out, err := build.CombinedOutput(); err != nil {
+		t.Fatalf("%v\n%s", err, out)
+	}
+	size := sure(os.Stat(program)).Size()
+	if t.Logf("%d bytes", size); size > 3_000_000 {
+		t.Error("the program is larger than 3 MB")
+	}
+
+	w := newWorld(Ristretto255, 64)
+	var trace bytes.Buffer
+	run := exec.Command(program, fixturePath(Ristretto255, "sanitizer.key"))
+	run.Env, run.Stdin, run.Stderr = append(os.Environ(), "GODEBUG=inittrace=1"), bytes.NewReader(w.seal(public, fixtureShort)), &trace
+	if !w.reads(public, sure(run.Output()), fixtureShort) {
+		t.Error("the program does not sanitize")
+	}
+	// Time is too noisy to test, but start-up work shows as allocation.
+	inits := regexp.MustCompile(`init (\S*acecore\S*) @.* (\d+) bytes`).FindAllStringSubmatch(trace.String(), -1)
+	for _, init := range inits {
+		if sure(strconv.Atoi(init[2])) > 4096 {
+			t.Errorf("%s allocates %s bytes at start-up", init[1], init[2])
+		}
+	}
+	if len(inits) == 0 {
+		t.Errorf("no trace of start-up:\n%s", &trace)
+	}
+
+	run = exec.Command(program, fixturePath(Ristretto255, "sanitizer.key"))
+	run.Env = append(os.Environ(), "GODEBUG=fips140=only")
+	if out, _ := run.CombinedOutput(); !bytes.Contains(out, []byte("not FIPS 140 approved")) {
+		t.Errorf("with fips140=only it printed %q", out)
+	}
+}
