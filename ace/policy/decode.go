@@ -8,8 +8,6 @@ import (
 	"strings"
 	"unicode/utf16"
 	"unicode/utf8"
-
-	"golang.org/x/text/encoding/charmap"
 )
 
 var errNotText = errors.New("the file is not text in UTF-8, UTF-16 or Windows-1252")
@@ -96,7 +94,7 @@ func fromWindows1252(data []byte) (string, error) {
 		if run++; b < firstLetter {
 			run = 0
 		}
-		r := charmap.Windows1252.DecodeByte(b)
+		r := windows1252(b)
 		if _, size := utf8.DecodeRune(data[i:]); size > 1 || r == utf8.RuneError || run > longestRun {
 			return "", atLine(line, fmt.Errorf("%w throughout; save it as UTF-8", errNotText))
 		}
@@ -106,4 +104,13 @@ func fromWindows1252(data []byte) (string, error) {
 		text.WriteRune(r)
 	}
 	return text.String(), nil
+}
+
+// windows1252 differs from Latin-1 in 32 bytes. Importing x/text's charmap for
+// them would link all its code pages into every program that uses package ace.
+func windows1252(b byte) rune {
+	if b < 0x80 || b >= 0xa0 {
+		return rune(b)
+	}
+	return []rune("€\ufffd‚ƒ„…†‡ˆ‰Š‹Œ\ufffdŽ\ufffd\ufffd‘’“”•–—˜™š›œ\ufffdžŸ")[b-0x80]
 }

@@ -11,6 +11,8 @@ import (
 	"testing"
 	"unicode/utf16"
 
+	"golang.org/x/text/encoding/charmap"
+
 	"github.com/acecore/acecore/internal/rolename"
 )
 
@@ -159,6 +161,14 @@ func TestParseRefuses(t *testing.T) {
 	for file, want := range refused {
 		p, err := Parse([]byte(file))
 		wantRefusal(t, p, err, want)
+	}
+}
+
+func TestWindows1252(t *testing.T) {
+	for b := range 256 {
+		if got, want := windows1252(byte(b)), charmap.Windows1252.DecodeByte(byte(b)); got != want {
+			t.Errorf("%#x: got %U, want %U", b, got, want)
+		}
 	}
 }
 
