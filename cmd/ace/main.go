@@ -68,7 +68,7 @@ func run(args []string) error {
 	}
 	switch name := args[0]; name {
 	case "help", "-h", "--help":
-		if len(args) > 1 {
+		if len(args) > 1 && name == "help" && args[1] != name {
 			return run([]string{args[1], "--help"})
 		}
 		return show(mainHelp)

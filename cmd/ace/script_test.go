@@ -1,8 +1,11 @@
+//go:build !wasm
+
 package main
 
 import (
 	"bytes"
 	"cmp"
+	"crypto/sha256"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -16,6 +19,8 @@ import (
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/acecore/acecore/internal/wire"
 )
 
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"ace": main}) }
@@ -33,7 +38,7 @@ func TestScripts(t *testing.T) {
 	for name, run := range map[string]func(script, []string){
 		"status": script.status, "system": script.system, "send": script.send,
 		"fill": script.fill, "splice": script.splice, "flip": script.flip, "recode": script.recode, "spoil": script.spoil,
-		"size": script.size, "mode": script.mode, "holds": script.holds,
+		"relabel": script.relabel, "size": script.size, "mode": script.mode, "holds": script.holds,
 	} {
 		commands[name] = func(ts *testscript.TestScript, negated bool, args []string) {
 			if negated {
@@ -141,6 +146,20 @@ func (s script) recode(args []string) {
 		s.Fatalf("cannot recode as %s", args[0])
 	}
 	s.write(args[2], out)
+}
+
+// relabel KEY OLD NEW rewrites a key with another name of the same length, as
+// another program might have. NEW is a Go string. The key becomes binary.
+func (s script) relabel(args []string) {
+	keys, err := wire.Keys(s.read(args[0]))
+	s.Check(err)
+	name, err := strconv.Unquote(args[2])
+	s.Check(err)
+	const checksumSize = 16
+	key := bytes.Replace(keys[0].Binary, []byte(args[1]), []byte(name), 1)
+	key = key[:len(key)-checksumSize]
+	sum := sha256.Sum256(key)
+	s.write(args[0], append(key, sum[:checksumSize]...))
 }
 
 // size FILE N checks a file's size.
