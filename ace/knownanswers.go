@@ -2,15 +2,15 @@ package ace
 
 import (
 	"crypto/ed25519"
+	_ "unsafe" // for go:linkname
 
 	"github.com/acecore/acecore/internal/coins"
 )
 
-// Package testvectors reaches the steps behind the public API through these.
-func init() {
-	coins.Encrypt, coins.Sanitize, coins.Decrypt = encryptFixed, sanitizeFixed, decryptFrame
-}
+// These are the bodies of the functions in internal/coins, through which the known
+// answers reach the steps behind the public API. Nothing else calls them.
 
+//go:linkname encryptFixed
 func encryptFixed(k coins.Key, seed []byte, f coins.Frame, c *coins.Sender) []byte {
 	s, w := k.(*SenderKey).get(), newScratch()
 	defer w.release()
@@ -23,6 +23,7 @@ func encryptFixed(k coins.Key, seed []byte, f coins.Frame, c *coins.Sender) []by
 	return out
 }
 
+//go:linkname sanitizeFixed
 func sanitizeFixed(k coins.Key, sealed []byte, c *coins.Sanitizer) (out []byte, rejected bool) {
 	g, w := k.(*SanitizerKey).get(), newScratch()
 	defer w.release()
@@ -30,6 +31,7 @@ func sanitizeFixed(k coins.Key, sealed []byte, c *coins.Sanitizer) (out []byte, 
 	return out, g.sanitizeWith(w, out, sealed, *c) == 1
 }
 
+//go:linkname decryptFrame
 func decryptFrame(k coins.Key, sanitized []byte) (coins.Frame, error) {
 	r := k.(*ReceiverKey).get()
 	if r.bare() {

@@ -1,11 +1,14 @@
 // Package coins lets the known answers run package ace on fixed randomness,
 // which its public API never takes.
 //
-// Package ace sets the functions here when it is imported. They run the code
-// behind Encrypt, Sanitize and Decrypt, but for the step that draws the coins.
+// The functions here run the code behind Encrypt, Sanitize and Decrypt, but for the
+// step that draws the coins. A program that calls them must import package ace.
 package coins
 
-import "encoding"
+import (
+	"encoding"
+	_ "unsafe" // for go:linkname
+)
 
 // Sender holds the randomness of a batch of cells or bare ciphertexts, back to back.
 type Sender struct {
@@ -36,9 +39,21 @@ type Key encoding.BinaryMarshaler
 // Each takes one cell or bare ciphertext, and coins of exactly the sizes that it needs.
 var (
 	// Encrypt takes a *SenderKey and, in cells, the message's Ed25519 seed.
-	Encrypt func(k Key, seed []byte, f Frame, c *Sender) []byte
+	Encrypt = encrypt
 	// Sanitize takes a *SanitizerKey.
-	Sanitize func(k Key, sealed []byte, c *Sanitizer) (out []byte, rejected bool)
+	Sanitize = sanitize
 	// Decrypt takes a *ReceiverKey. It also opens a cell that is not a whole message.
-	Decrypt func(k Key, sanitized []byte) (Frame, error)
+	Decrypt = decrypt
 )
+
+// The bodies are in ace/knownanswers.go, and the signatures must stay equal. If
+// package ace assigned them at start-up, every program would link all three.
+
+//go:linkname encrypt github.com/acecore/acecore/ace.encryptFixed
+func encrypt(k Key, seed []byte, f Frame, c *Sender) []byte
+
+//go:linkname sanitize github.com/acecore/acecore/ace.sanitizeFixed
+func sanitize(k Key, sealed []byte, c *Sanitizer) (out []byte, rejected bool)
+
+//go:linkname decrypt github.com/acecore/acecore/ace.decryptFrame
+func decrypt(k Key, sanitized []byte) (Frame, error)
