@@ -123,10 +123,11 @@ func parseThreads(s string) ([]int, error) {
 	return parseCount(maxThreads)(s)
 }
 
+// parseCapacity refuses a bare K or M, which could mean either kind of unit.
 func parseCapacity(s string) ([]int, error) {
 	digits := strings.TrimRight(s, " bikm")
 	unit := map[string]uint64{
-		"": 1, "b": 1, "k": 1 << 10, "kib": 1 << 10, "m": 1 << 20, "mib": 1 << 20,
+		"": 1, "b": 1, "kb": 1e3, "kib": 1 << 10, "mb": 1e6, "mib": 1 << 20,
 	}[strings.TrimSpace(s[len(digits):])]
 	n, err := strconv.ParseUint(digits, 10, 32)
 	if n *= unit; err != nil || n < minCapacity || n > maxCapacity {
