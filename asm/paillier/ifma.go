@@ -45,6 +45,7 @@ func buildIFMA() (unit, error) {
 	a.square()
 	a.reduce()
 	a.scan()
+	a.pick()
 	return a.unit("kernels_ifma_amd64")
 }
 
@@ -218,6 +219,7 @@ func (a ifma) reduce() {
 	a.Label("strip")
 	a.openWindow()
 	a.loadArgs([]string{"m", "n"}, rRows, rRowsLeft)
+	a.quotientLimb(0)
 	for c := range laneBlock {
 		a.quotientRow(c)
 	}
@@ -241,17 +243,22 @@ func (a ifma) reduce() {
 	a.end()
 }
 
-// quotientRow cancels column c with a limb of q, which joins the block.
-//
-// Each limb of q waits for the one before, so that path is kept short. The low
-// half of q·m[0] only rounds the column up to a multiple of 2^52: the carry is
-// known without it, and takes the high half while the next column takes q·m[1].
-func (a ifma) quotientRow(c int) {
-	q := zBlock[c]
-	a.zero(q)
-	a.VPMADD52LUQ(zInverse, column(c), q)
+// quotientLimb finds the limb of q that cancels column c, and puts it in the
+// block. The low half of q·m[0] only rounds the column up to a multiple of 2^52,
+// so the carry is known without it.
+func (a ifma) quotientLimb(c int) {
+	a.zero(zBlock[c])
+	a.VPMADD52LUQ(zInverse, column(c), zBlock[c])
 	a.VPADDQ(zMask, column(c), zCarry)
 	a.VPSRLQ(operand.U8(limbBits), zCarry, zCarry)
+}
+
+// quotientRow adds limb c of q times the first block of the modulus. Each limb
+// of q waits for the one before, so the row completes column c + 1 first, and
+// starts on the next limb as soon as that column has had time to settle.
+func (a ifma) quotientRow(c int) {
+	const settled = 4
+	q := zBlock[c]
 	a.slide(c)
 	a.VPMADD52HUQ(vector(rRows, 0), q, zCarry)
 	for i := 1; i < laneBlock; i++ {
@@ -259,6 +266,9 @@ func (a ifma) quotientRow(c int) {
 		a.VPMADD52LUQ(zRow, q, column(c+i))
 		if i == 1 {
 			a.VPADDQ(zCarry, column(c+1), column(c+1))
+		}
+		if i == settled && c+1 < laneBlock {
+			a.quotientLimb(c + 1)
 		}
 		a.VPMADD52HUQ(zRow, q, column(c+i+1))
 	}
@@ -307,5 +317,39 @@ func (a ifma) scan() {
 	a.ADDQ(operand.U32(2*blockSize), rStrip)
 	a.SUBQ(operand.U8(2*laneBlock), rLeft)
 	a.JNE(ref("part"))
+	a.end()
+}
+
+// pick is for public indexes, and so takes them as an argument.
+func (a ifma) pick() {
+	a.begin(routine{"pickLanesVarTime", "(z, table *uint, n int, index uint64)", []string{
+		"pickLanesVarTime sets lane i of z to that lane of the entry that byte i of index",
+		"names. z and the entries are n vectors long. It reads only those entries.",
+	}})
+	entries := []reg.GPPhysical{reg.RBX, reg.RSI, reg.R8, reg.R9, reg.R10, reg.R11, reg.R12, reg.R13}
+	masks := []reg.Register{nil, reg.K1, reg.K2, reg.K3, reg.K4, reg.K5, reg.K6, reg.K7}
+	z, size, index, at := reg.RDI, reg.RCX, reg.RDX, reg.RAX
+	a.loadArgs([]string{"z", "n", "index"}, z, size, index)
+	a.SHLQ(operand.U8(6), size)
+	for lane, entry := range entries {
+		a.MOVBQZX(index.As8(), entry)
+		a.SHRQ(operand.U8(8), index)
+		a.IMULQ(size, entry)
+		a.ADDQ(a.arg("table"), entry)
+		if lane > 0 {
+			a.MOVL(operand.U32(1<<lane), at.As32())
+			a.KMOVW(at.As32(), masks[lane])
+		}
+	}
+	a.XORL(at.As32(), at.As32())
+	a.Label("vector")
+	a.VMOVDQU64(vector(entries[0], 0).Idx(at, 1), zTemp)
+	for lane := 1; lane < len(entries); lane++ {
+		a.VMOVDQU64(vector(entries[lane], 0).Idx(at, 1), masks[lane], zTemp)
+	}
+	a.VMOVDQU64(zTemp, vector(z, 0).Idx(at, 1))
+	a.ADDQ(operand.U8(vectorSize), at)
+	a.CMPQ(at, size)
+	a.JNE(ref("vector"))
 	a.end()
 }

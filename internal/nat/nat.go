@@ -26,11 +26,11 @@ const (
 // its operands have the receiver's length and may be the receiver itself.
 type Nat []uint
 
-// A Buffer has room for one number below a modulus, and a Wide for a product of two.
-type (
-	Buffer [MaxWords]uint
-	Wide   [2 * MaxWords]uint
-)
+// A Buffer has room for one number below a modulus.
+type Buffer [MaxWords]uint
+
+// A Wide has room for a product of two.
+type Wide [2 * MaxWords]uint
 
 // Decode reads the big-endian b, a whole number of words, into the start of room.
 func Decode(room []uint, b []byte) Nat {

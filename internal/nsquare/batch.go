@@ -63,10 +63,12 @@ func (b *Batch) Finish() {
 	batches.Put(b)
 }
 
+// flush runs the queue. A short one goes to the scalar kernel, if the CPU has it.
 func (b *Batch) flush() {
 	queue, s := b.queue[:b.queued], b.shape
 	switch {
-	case s.many != nil && (len(queue) >= minLanes || len(queue) > 0 && s.single == nil):
+	case len(queue) == 0:
+	case s.many != nil && (len(queue) >= minLanes || s.single == nil):
 		b.engine.run(s.many, s, queue)
 	case s.single != nil:
 		for i := range queue {

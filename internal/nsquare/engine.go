@@ -95,7 +95,11 @@ func (e *engine) run(l *layout, s shape, lanes []product) {
 			e.accumulate(e.operand)
 		}
 		if s.hasY && bit%publicWindow == 0 {
-			e.accumulate(e.lookupVarTime(yPowers, lanes, bit))
+			for i := range lanes {
+				index[i] = lanes[i].ring.n.Nat().Bits(uint(bit), publicWindow)
+			}
+			e.pickVarTime(e.operand, yPowers, index)
+			e.accumulate(e.operand)
 		}
 	}
 
@@ -162,23 +166,6 @@ func (e *engine) powers(window int) []uint {
 		e.mul(entry(i+1), entry(i), entry(1))
 	}
 	return table
-}
-
-// lookupVarTime returns each lane's entry for the window of its N at bit.
-// The addresses that it reads depend on N alone, which is public here.
-func (e *engine) lookupVarTime(table []uint, lanes []product, bit int) pair {
-	z, stride := e.operand, e.lanes
-	for i := range lanes {
-		window := int(lanes[i].ring.n.Nat().Bits(uint(bit), publicWindow))
-		entry := table[window*len(z):][:len(z)]
-		if stride == 1 {
-			return entry
-		}
-		for j := i; j < len(z); j += stride {
-			z[j] = entry[j]
-		}
-	}
-	return z
 }
 
 // load writes one element of each product to z, with no factor of R.

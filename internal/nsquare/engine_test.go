@@ -4,7 +4,11 @@ package nsquare
 
 import (
 	"fmt"
+	"io"
 	"math/big"
+	"runtime"
+	"runtime/pprof"
+	"runtime/trace"
 	"slices"
 	"testing"
 	"unsafe"
@@ -122,7 +126,7 @@ func TestPairArithmetic(t *testing.T) {
 	})
 }
 
-func TestScan(t *testing.T) {
+func TestLookups(t *testing.T) {
 	eachKernel(t, func(t *testing.T, l *layout, size int, side guard.Side) {
 		const entries = 1 << secretWindow
 		source, digit := nattest.NewSource(), l.limbs(size)*l.lanes
@@ -136,12 +140,39 @@ func TestScan(t *testing.T) {
 			for lane := range index {
 				index[lane] = uint(first+5*lane) % entries
 			}
-			k.scan(z, table, index)
-			for i, got := range z {
-				if got != table[int(index[i%l.lanes])*len(z)+i] {
-					t.Fatalf("word %d is wrong for the entries %d", i, index)
+			for name, lookup := range map[string]func(z, table, index []uint){"scan": k.scan, "pick": k.pickVarTime} {
+				copy(z, table[1:]) // What it held before must not matter.
+				lookup(z, table, index)
+				for i, got := range z {
+					if got != table[int(index[i%l.lanes])*len(z)+i] {
+						t.Fatalf("%s: word %d is wrong for the entries %d", name, i, index)
+					}
 				}
 			}
+		}
+	})
+}
+
+// The profiler interrupts kernels with signals, and the tracer walks frame pointers.
+func TestUnderProfilerAndTracer(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it must run long enough to be interrupted")
+	}
+	// Each start fails only if the test's own flags have made it already.
+	if pprof.StartCPUProfile(io.Discard) == nil {
+		defer pprof.StopCPUProfile()
+	}
+	if trace.Start(io.Discard) == nil {
+		defer trace.Stop()
+	}
+	examples := slices.Repeat([]example{newExample(nattest.NewSource(), 256, true, true)}, maxLanes)
+	backendtest.Each(t, func(t *testing.T) {
+		if ownLayout() == nil {
+			t.Skip("this back end has no kernel")
+		}
+		for range 4 * ownLayout().lanes {
+			checkBatch(t, examples)
+			runtime.Gosched()
 		}
 	})
 }

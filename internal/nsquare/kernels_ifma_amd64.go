@@ -32,3 +32,9 @@ func reduceLanes(z, t, m, inverse *uint, n int, keep uint)
 //
 //go:noescape
 func scanLanes(z, table, index *uint, n, entries int)
+
+// pickLanesVarTime sets lane i of z to that lane of the entry that byte i of index
+// names. z and the entries are n vectors long. It reads only those entries.
+//
+//go:noescape
+func pickLanesVarTime(z, table *uint, n int, index uint64)

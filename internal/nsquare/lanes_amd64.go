@@ -34,3 +34,11 @@ func (k *lanesKernel) reduce(z []uint) {
 func (k *lanesKernel) scan(z, table, index []uint) {
 	scanLanes(&z[0], &table[0], &index[0], 2*k.limbs, len(table)/len(z))
 }
+
+func (k *lanesKernel) pickVarTime(z, table, index []uint) {
+	var packed uint64
+	for lane, i := range index {
+		packed |= uint64(i) << (8 * lane)
+	}
+	pickLanesVarTime(&z[0], &table[0], 2*k.limbs, packed)
+}

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/acecore/acecore/internal/backend/backendtest"
 	"github.com/acecore/acecore/internal/guard"
 	"github.com/acecore/acecore/internal/nat/nattest"
 )
@@ -71,6 +72,22 @@ func TestLaneRoutines(t *testing.T) {
 			if reduceLanes(&z[0], &sum[0], &m[0], &inverse[0], n, 0); slices.Max(sum) != 0 {
 				t.Fatal("reduceLanes does not clear t")
 			}
+		}
+	})
+}
+
+// A CPU may report IFMA without ADX. A lone product then takes a lane.
+func TestLanesWithoutScalarKernel(t *testing.T) {
+	backendtest.Each(t, func(t *testing.T) {
+		if ownLayout() != lanesLayout {
+			t.Skip("this back end has no lanes")
+		}
+		e := newExample(nattest.NewSource(), sizes[0], false, true)
+		r, batch, out := NewRing(e.n.Bytes()), NewBatch(), make([]byte, len(e.want))
+		r.single = form{}
+		batch.Add(out, r, element(t, r, e.f), nil, nil, encode(e.y, r.Size()))
+		if batch.Finish(); !slices.Equal(out, e.want) {
+			t.Errorf("got %x, want %x", out, e.want)
 		}
 	})
 }

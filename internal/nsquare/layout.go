@@ -43,6 +43,9 @@ type kernel interface {
 	// scan sets each lane of z to that lane of the table's entry number
 	// index[lane]. It reads all the entries, which are pairs of digits.
 	scan(z, table, index []uint)
+	// pickVarTime does the same, but reads only the entries that it needs. It is
+	// safe for the windows of a public exponent.
+	pickVarTime(z, table, index []uint)
 }
 
 // scratchDigits is the memory that a kernel may ask for.

@@ -19,7 +19,7 @@ type Ring struct {
 
 	// The kernels for one product and for many. Either may be absent.
 	single, many form
-	// square is N², for the portable path that stands in for single.
+	// square is N², for the portable path. It is nil if there is a kernel.
 	square *bigmod.Modulus
 }
 
@@ -36,7 +36,7 @@ func NewRing(n []byte) *Ring {
 	r := &Ring{n: nat.NewModulus(n)}
 	single, many := layoutsFor(backend.Active())
 	r.single, r.many = r.newForm(single), r.newForm(many)
-	if single == nil {
+	if single == nil && many == nil {
 		r.square = r.newSquare()
 	}
 	return r

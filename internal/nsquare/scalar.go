@@ -83,21 +83,20 @@ func (k *scalarKernel) reduce(z []uint) {
 	k.top = 0
 }
 
-// scan gathers a strip of z at a time, in registers.
+// scan takes four entries at a time, which is what fits in amd64's registers.
 func (k *scalarKernel) scan(z, table, index []uint) {
-	var masks [1 << secretWindow]uint
-	for i := range masks {
-		masks[i] = uint(ct.Mask(ct.IsZero(uint64(index[0]) ^ uint64(i))))
-	}
-	for at := 0; at < len(z); at += strip {
-		var z0, z1, z2, z3, z4, z5, z6, z7 uint
-		from := at
-		for _, mask := range &masks {
-			x := (*[strip]uint)(table[from : from+strip])
-			z0, z1, z2, z3 = z0|x[0]&mask, z1|x[1]&mask, z2|x[2]&mask, z3|x[3]&mask
-			z4, z5, z6, z7 = z4|x[4]&mask, z5|x[5]&mask, z6|x[6]&mask, z7|x[7]&mask
-			from += len(z)
+	clear(z)
+	for i, n := 0, len(z); i*n < len(table); i += 4 {
+		mask := func(j int) uint { return uint(ct.Mask(ct.IsZero(uint64(index[0]) ^ uint64(i+j)))) }
+		entry := func(j int) []uint { return table[(i+j)*n:][:n] }
+		a, b, c, d := entry(0), entry(1), entry(2), entry(3)
+		maskA, maskB, maskC, maskD := mask(0), mask(1), mask(2), mask(3)
+		for w := range z {
+			z[w] |= a[w]&maskA | b[w]&maskB | c[w]&maskC | d[w]&maskD
 		}
-		*(*[strip]uint)(z[at:]) = [strip]uint{z0, z1, z2, z3, z4, z5, z6, z7}
 	}
+}
+
+func (k *scalarKernel) pickVarTime(z, table, index []uint) {
+	copy(z, table[int(index[0])*len(z):])
 }
