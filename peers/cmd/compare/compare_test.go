@@ -50,7 +50,7 @@ func TestRace(t *testing.T) {
 		}
 		slow, fast := contend(1, sleep(3*time.Second)), contend(2, sleep(time.Second))
 		turns{rounds: 100, limit: time.Minute}.race(slow, fast)
-		if got := times(slow.over(fast)); got != "6.00× ± 0.0%" || len(slow.times) != 4 {
+		if got := times(slow.over(fast)); got != "6.00×" || len(slow.times) != 4 {
 			t.Errorf("%s in %d rounds, want 6× in 4", got, len(slow.times))
 		}
 	})

@@ -76,6 +76,11 @@ func (d duel) measure(t turns, backends []string) ([][]string, error) {
 	cells := [][]string{slices.Concat([]string{"back end"}, d.header, []string{"target"})}
 	err := eachBackend(backends, d.shapes, d.batch, func(name string, loads []*workload.Load) {
 		a, b := d.pair(loads)
+		t := t
+		t.limit /= 4 // for each back end
+		if len(b.threads) > 1 {
+			t.turn *= 5 // a thread idles while the other ends its last call
+		}
 		t.race(a, b)
 		ratio := a.over(b)
 		cells = append(cells, []string{name, a.time(), b.time(), times(ratio), d.target.judge(ratio.Median)})

@@ -34,8 +34,14 @@ func (t target) judge(x float64) string {
 	return t.text + ": **missed**"
 }
 
-func times(ratio measure.Summary) string {
-	return measure.Number(ratio.Median) + "× ± " + measure.Percent(ratio.Spread)
+func times(ratio measure.Summary) string { return measure.Number(ratio.Median) + "×" + spread(ratio) }
+
+// spread is empty where nothing varied: for a single round, or the baseline over itself.
+func spread(s measure.Summary) string {
+	if s.Min == s.Max {
+		return ""
+	}
+	return " ± " + measure.Percent(s.Spread)
 }
 
 // markdown writes a table, padded so that it reads well on a terminal too.

@@ -45,7 +45,7 @@ func (t turns) race(all ...*contender) {
 
 func (c *contender) time() string {
 	s := measure.Summarize(c.times)
-	return measure.Time(s.Median) + " ± " + measure.Percent(s.Spread)
+	return measure.Time(s.Median) + spread(s)
 }
 
 // over returns c's time divided by d's.
