@@ -16,8 +16,9 @@ import (
 type BoardOptions struct {
 	StreamOptions
 
-	// Report, if set, is told of each item that is passed over, from within Next.
-	// The error matches ErrDamaged, ErrInvalid, ErrIncomplete or ErrDropped.
+	// Report, if set, is told of each item that is passed over, from within Next or
+	// Close, which it must not call. The error matches ErrDamaged, ErrInvalid,
+	// ErrIncomplete or ErrDropped.
 	Report func(error)
 	// NewSpool, if set, makes empty storage for one message that no longer fits in
 	// memory. It receives plaintext. The reader closes it when the message is done.

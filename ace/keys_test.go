@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"math/big"
 	"reflect"
 	"slices"
 	"strings"
@@ -159,6 +160,19 @@ func TestKeysCutUnderASoundChecksum(t *testing.T) {
 			if err := key.UnmarshalBinary(withChecksum(binary[:i])); !errors.Is(err, ErrBadKey) {
 				t.Fatalf("%v cut at %d: %v", key, i, err)
 			}
+		}
+	}
+}
+
+// A parser checks only the product of p and q, so the arithmetic must bear any factors.
+func TestPaillierKeyWithFalsePrimes(t *testing.T) {
+	p := bytes.Repeat([]byte{0xff}, 128)
+	for _, q := range [][]byte{p, withBitFlipped(p, 126)} {
+		n := bigMul(new(big.Int).SetBytes(p), new(big.Int).SetBytes(q)).Bytes()
+		s := newSystem(Paillier2048, 0, newWorld(Ristretto255, 0).sealKey, n)
+		key := sure(ParseReceiverKey(s.encodeKey(wire.ReceiverKey, encodeName("r"), encodeUint16(0), p, q, make([]byte, keySize))))
+		if got, err := key.Decrypt(nil, residueAlgebra{s}.neutral()); len(got) != s.width {
+			t.Errorf("got %d bytes and %v", len(got), err)
 		}
 	}
 }
