@@ -45,6 +45,15 @@ func (k *kernel) repeat(n int, body func()) {
 	k.run(c, body)
 }
 
+// hot marks the body of an inner loop.
+func (k *kernel) hot(body func()) func() {
+	return func() {
+		k.Hot(true)
+		body()
+		k.Hot(false)
+	}
+}
+
 // variables keep elements across loops.
 type variables struct {
 	k      *kernel

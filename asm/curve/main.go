@@ -34,21 +34,16 @@ var kernels = []struct {
 // A backend is named as in package backend.
 type backend struct {
 	name, arch string
-	machine    code.Machine
-	field      func(*code.Routine) gf.Field
-}
-
-func newBackend[M code.Machine](name, arch string, m M, field func(M, *code.Routine) gf.Field) backend {
-	return backend{name, arch, m, func(r *code.Routine) gf.Field { return field(m, r) }}
+	gf.Backend
 }
 
 func main() {
 	for _, b := range []backend{
-		newBackend("IFMA", "amd64", code.NewAMD64(true), gf.IFMA),
-		newBackend("AVX2", "amd64", code.NewAMD64(true), gf.AVX2),
-		newBackend("ADX", "amd64", code.NewAMD64(false), gf.ADX),
-		newBackend("NEON", "arm64", new(code.ARM64), gf.NEON),
-		newBackend("ARM64", "arm64", new(code.ARM64), gf.ARM64),
+		{"IFMA", "amd64", gf.IFMA()},
+		{"AVX2", "amd64", gf.AVX2()},
+		{"ADX", "amd64", gf.ADX()},
+		{"NEON", "arm64", gf.NEON()},
+		{"ARM64", "arm64", gf.ARM64()},
 	} {
 		if err := b.generate(filepath.Join("..", "internal", "lanes")); err != nil {
 			log.Fatalf("%s: %v", b.name, err)
@@ -63,8 +58,8 @@ func (b backend) generate(dir string) error {
 	var fields, stubs strings.Builder
 	lanes := 0
 	for _, def := range kernels {
-		r := code.Begin(b.machine, def.name+b.name, strings.Fields(def.slices), strings.Fields(def.ints))
-		k := &kernel{b.field(r), r}
+		r := code.Begin(b.Machine, def.name+b.name, strings.Fields(def.slices), strings.Fields(def.ints))
+		k := &kernel{b.Field(r), r}
 		def.write(k)
 		k.Flush()
 		k.End()
@@ -80,7 +75,7 @@ func (b backend) generate(dir string) error {
 	if err != nil {
 		return err
 	}
-	text, err := b.machine.Text(header)
+	text, err := b.Text(header)
 	if err != nil {
 		return err
 	}

@@ -31,7 +31,7 @@ func squareMul(blocks int) func(*kernel) {
 		x.set(each(func(i int) gf.Element { return k.load(a, i) })...)
 		n := k.Counter(0)
 		n.Load("n")
-		k.run(n, func() { x.set(each(func(i int) gf.Element { return k.Square(x.get()[i]) })...) })
+		k.run(n, k.hot(func() { x.set(each(func(i int) gf.Element { return k.Square(x.get()[i]) })...) }))
 		k.store(out, 0, each(func(i int) gf.Element { return k.Mul(x.get()[i], k.load(b, i)) })...)
 	}
 }
@@ -39,9 +39,11 @@ func squareMul(blocks int) func(*kernel) {
 // addEntry adds the entry of a table that a digit names.
 func (acc accumulator) addEntry(t gf.Table, d gf.Digit) {
 	k := acc.k
-	p := k.extend(acc.get())
-	entry, positive := k.Lookup(t, d)
-	acc.set(k.add(p, k.negateUnless(positive, entry)))
+	k.hot(func() {
+		p := k.extend(acc.get())
+		entry, positive := k.Lookup(t, d)
+		acc.set(k.add(p, k.negateUnless(positive, entry)))
+	})()
 }
 
 func (acc accumulator) double() { acc.set(acc.k.double(acc.get())) }
@@ -80,7 +82,7 @@ func straus(k *kernel) {
 	count := k.Counter(0) // the first window needs no doublings
 	k.repeat(4, func() {
 		k.repeat(64/windowBits, func() {
-			k.run(count, acc.double)
+			k.run(count, k.hot(acc.double))
 			acc.addEntry(table, digit(signsK))
 			count.Load("windows")
 			k.run(count, func() { acc.addEntry(gf.Table{At: window.At(0), Elements: 3}, digit(signsL)) })

@@ -35,6 +35,9 @@ func TestDispatch(t *testing.T) {
 		{"ADX without BMI2", Features{ADX: true}, "[generic]", Generic},
 		{"nothing", Features{}, "[generic]", Generic},
 		{"Cortex-A72", arm(0x41d08), "[neon arm64 generic]", ARM64},
+		{"Cortex-A53", arm(0x41d03), "[neon arm64 generic]", ARM64},
+		{"Neoverse N1", arm(0x41d0c), "[neon arm64 generic]", ARM64},
+		{"Neoverse V1", arm(0x41d40), "[arm64 neon generic]", ARM64},
 		{"unknown arm64 core", arm(0), "[arm64 neon generic]", ARM64},
 		{"arm64 without NEON", Features{ARM64: true, Core: 0x41d08}, "[arm64 generic]", ARM64},
 	} {

@@ -22,7 +22,9 @@ type Core uint32
 // lanes of 32-bit products beat it. docs/performance.md has the models.
 func (c Core) prefersNEON() bool {
 	switch c {
-	case 0x41d07, 0x41d08, 0x41d09: // Cortex-A57, A72, A73
+	case 0x41d03, 0x41d05, 0x41d46, // Cortex-A53, A55, A510
+		0x41d07, 0x41d08, // Cortex-A57, A72
+		0x41d0b, 0x41d0c: // Cortex-A76, and Neoverse N1, which is built on it
 		return true
 	}
 	return false

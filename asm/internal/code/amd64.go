@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"slices"
 
+	"github.com/mmcloughlin/avo/attr"
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/ir"
 	"github.com/mmcloughlin/avo/operand"
@@ -15,15 +16,16 @@ import (
 // AMD64 writes amd64 code through avo. BP and R15 are never used, and no global is read.
 //
 // A vector routine keeps pointers and counters in registers and its aligned frame in
-// R14, and leaves AX free. A scalar routine keeps them at the bottom of its stack frame
+// DI, or a subroutine's in R14, and leaves R13 free. A scalar routine keeps them at the bottom of its stack frame
 // and leaves all registers free but R14, which [AMD64.Mem] uses.
 type AMD64 struct {
 	*build.Context
 	vector bool
+	frame  reg.Register
 	body   int // the first node after the routine's entry code
 }
 
-var amd64Holders = []reg.Register{reg.RBX, reg.RCX, reg.RDX, reg.RSI, reg.RDI, reg.R8, reg.R9, reg.R10, reg.R11, reg.R12}
+var amd64Holders = []reg.Register{reg.RBX, reg.RCX, reg.RDX, reg.RSI, reg.R8, reg.R9, reg.R10, reg.RAX, reg.R11, reg.R12}
 
 // NewAMD64 returns a machine for vector or scalar routines.
 func NewAMD64(vector bool) *AMD64 { return &AMD64{Context: build.NewContext(), vector: vector} }
@@ -46,7 +48,7 @@ func (m *AMD64) Text(header string) ([]byte, error) {
 func (m *AMD64) Mem(a Addr) operand.Mem {
 	switch {
 	case a.base == nil && m.vector:
-		return operand.Mem{Base: reg.R14, Disp: a.offset}
+		return operand.Mem{Base: m.frame, Disp: a.offset}
 	case a.base == nil:
 		return operand.NewStackAddr(8*m.holders() + a.offset)
 	case m.vector:
@@ -56,7 +58,7 @@ func (m *AMD64) Mem(a Addr) operand.Mem {
 	return operand.Mem{Base: reg.R14, Disp: a.offset}
 }
 
-func (m *AMD64) holders() int { return len(amd64Holders) }
+func (m *AMD64) holders() int { return len(amd64Holders) - 3 }
 
 func (m *AMD64) holder(h int) operand.Op {
 	if m.vector {
@@ -72,11 +74,19 @@ func (m *AMD64) function() *ir.Function {
 }
 
 func (m *AMD64) begin(r *Routine) {
-	m.Function(r.Name)
-	m.SignatureExpr("func" + r.Signature())
+	if r.subroutine {
+		// The stack must not move while registers point into it.
+		m.Function(r.Name + "<>")
+		m.Attributes(attr.NOSPLIT)
+		m.frame = reg.R14
+	} else {
+		m.Function(r.Name)
+		m.SignatureExpr("func" + r.Signature())
+		m.frame = reg.RDI
+	}
 	if m.vector {
-		m.LEAQ(operand.NewStackAddr(63), reg.R14)
-		m.ANDQ(operand.I8(-64), reg.R14)
+		m.LEAQ(operand.NewStackAddr(63), m.frame)
+		m.ANDQ(operand.I8(-64), m.frame)
 	}
 	m.body = len(m.function().Nodes)
 }
@@ -122,6 +132,8 @@ func (m *AMD64) advance(h, n int) { m.ADDQ(operand.I32(n), m.holder(h)) }
 func (m *AMD64) point(h int, at Addr) {
 	m.through(h, func(r reg.Register) { m.LEAQ(m.Mem(at), r) })
 }
+
+func (m *AMD64) call(name string) { m.CALL(operand.LabelRef("·" + name + "<>(SB)")) }
 
 func (m *AMD64) countDown(h int, label string, body func()) {
 	m.CMPQ(m.holder(h), operand.I8(0))

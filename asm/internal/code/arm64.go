@@ -7,20 +7,21 @@ import (
 )
 
 // ARM64 writes arm64 code as text. Pointers and counters are in R17 and R19 to R26,
-// and R0 to R16 are free. R18 is the platform's, R27 the assembler's and R28 the runtime's.
+// and R0 to R16 are free but for a subroutine's arguments.
+// R18 is the platform's, R27 the assembler's and R28 the runtime's.
 type ARM64 struct {
 	file  []string
 	lines []string // of the routine that is being written
 }
 
-var arm64Holders = []string{"R17", "R19", "R20", "R21", "R22", "R23", "R24", "R25", "R26"}
+var arm64Holders = []string{"R17", "R19", "R20", "R21", "R22", "R23", "R24", "R25", "R26", "R1", "R2", "R3"}
 
 // frameStart skips the link register's slot and keeps 16-byte alignment.
 const frameStart = 16
 
 // Text implements [Machine].
 func (m *ARM64) Text(header string) ([]byte, error) {
-	return []byte(header + strings.Join(m.file, "\n") + "\n"), nil
+	return []byte(header + "\n#include \"textflag.h\"\n" + strings.Join(m.file, "\n") + "\n"), nil
 }
 
 // Op writes one instruction.
@@ -55,13 +56,18 @@ func (m *ARM64) Point(register string, a Addr) {
 	m.Op("ADD", Imm(offset), base, register)
 }
 
-func (m *ARM64) holders() int   { return len(arm64Holders) }
+func (m *ARM64) holders() int   { return len(arm64Holders) - 3 }
 func (m *ARM64) begin(*Routine) { m.lines = nil }
 
 func (m *ARM64) end(r *Routine) {
 	m.Op("RET")
 	frame := (r.frame+15)/16*16 + frameStart
-	m.file = append(m.file, "", "// func "+r.Name+r.Signature(), fmt.Sprintf("TEXT ·%s(SB), $%d-%d", r.Name, frame, r.paramBytes))
+	if r.subroutine {
+		// The stack must not move while registers point into it.
+		m.file = append(m.file, "", fmt.Sprintf("TEXT ·%s<>(SB), NOSPLIT, $%d", r.Name, frame))
+	} else {
+		m.file = append(m.file, "", "// func "+r.Name+r.Signature(), fmt.Sprintf("TEXT ·%s(SB), $%d-%d", r.Name, frame, r.paramBytes))
+	}
 	m.file = append(m.file, m.lines...)
 }
 
@@ -79,6 +85,7 @@ func (m *ARM64) loadParam(h int, p Param) {
 	m.Op("MOVD", fmt.Sprintf("%s+%d(FP)", name, p.offset), arm64Holders[h])
 }
 
+func (m *ARM64) call(name string)     { m.Op("CALL", "·"+name+"<>(SB)") }
 func (m *ARM64) set(h, n int)         { m.Op("MOVD", Imm(n), arm64Holders[h]) }
 func (m *ARM64) point(h int, at Addr) { m.Point(arm64Holders[h], at) }
 func (m *ARM64) advance(h, n int)     { m.Op("ADD", Imm(n), arm64Holders[h]) }

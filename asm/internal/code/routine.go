@@ -16,7 +16,7 @@ type Machine interface {
 	Text(header string) ([]byte, error)
 
 	// holders is how many pointers and counters a routine can have at once. The
-	// methods below name them by number.
+	// methods below name them by number. The next three numbers are a subroutine's arguments.
 	holders() int
 	begin(r *Routine)
 	end(r *Routine)
@@ -26,6 +26,7 @@ type Machine interface {
 	set(holder, n int)
 	point(holder int, at Addr)
 	advance(holder, n int)
+	call(name string)
 	// countDown writes body once, to run until the holder has counted down to 0.
 	countDown(holder int, label string, body func())
 }
@@ -43,6 +44,7 @@ type Routine struct {
 	Params []Param
 
 	m          Machine
+	subroutine bool
 	frame      int // bytes
 	paramBytes int
 	busy       []bool
@@ -62,6 +64,27 @@ func Begin(m Machine, name string, slices, ints []string) *Routine {
 	}
 	m.begin(r)
 	return r
+}
+
+// BeginSubroutine starts a routine that only the vector routines of its file can call,
+// with up to three pointers. It keeps its caller's pointers and counters, so it can
+// have none of its own, and it may change every vector register.
+func BeginSubroutine(m Machine, name string, pointers int) (*Routine, []Addr) {
+	r := &Routine{Name: name, m: m, subroutine: true}
+	m.begin(r)
+	args := make([]Addr, pointers)
+	for i := range args {
+		args[i].base = &Cursor{r, m.holders() + i}
+	}
+	return r, args
+}
+
+// Call calls a subroutine.
+func (r *Routine) Call(name string, args ...Addr) {
+	for i, a := range args {
+		r.m.point(r.m.holders()+i, a)
+	}
+	r.m.call(name)
 }
 
 // End finishes the routine.

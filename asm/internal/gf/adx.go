@@ -8,7 +8,10 @@ import (
 )
 
 // ADX returns the field on four words, with MULX and the two carry chains of ADCX and ADOX.
-func ADX(m *code.AMD64, r *code.Routine) Field { return &wordField{u: adx{m}, routine: r} }
+func ADX() Backend {
+	m := code.NewAMD64(false)
+	return wordBackend(m, adx{m})
+}
 
 // adx keeps a product in t, and the halves of one word product in lo and hi.
 type adx struct{ *code.AMD64 }

@@ -7,7 +7,10 @@ import (
 )
 
 // ARM64 returns the field on four words, with MUL and UMULH.
-func ARM64(m *code.ARM64, r *code.Routine) Field { return &wordField{u: arm64{m}, routine: r} }
+func ARM64() Backend {
+	m := new(code.ARM64)
+	return wordBackend(m, arm64{m})
+}
 
 // arm64 keeps a product in z, a factor in x, word products in y, and one more word in w.
 type arm64 struct{ *code.ARM64 }
@@ -61,27 +64,29 @@ func (u arm64) ripple(c carries, acc []string, term string) {
 	u.chain(c, acc, append([]string{term}, zeros...)...)
 }
 
-func (u arm64) products(op string, dst, factors []string, by string) {
-	for i, f := range factors {
-		u.Op(op, by, f, dst[i])
-	}
-}
-
-// row adds w times the factors to acc, whose last word it only writes. It may be a factor.
+// row adds w times the factors to acc, whose last word it only writes, and may be a
+// factor. Additions stand between the multiplications, for cores that issue in order.
 func (u arm64) row(acc, factors []string) {
-	n := len(factors)
-	u.products("MUL", y, factors, w)
-	u.chain(plus, acc[:n], y...)
-	u.products("UMULH", y, factors, w)
-	u.Op("ADC", "ZR", y[n-1], acc[n]) // a high word is at most 2^64 − 2
-	u.chain(plus, acc[1:n+1], append(y[:n-1:n-1], "ZR")...)
+	n, op := len(factors), plus.first
+	for i, f := range factors {
+		u.Op("MUL", w, f, y[i])
+	}
+	for i, f := range factors {
+		u.Op(op, y[i], acc[i], acc[i])
+		u.Op("UMULH", w, f, y[i])
+		op = plus.rest
+	}
+	u.Op("ADC", "ZR", "ZR", acc[n])
+	u.chain(plus, acc[1:n+1], y...)
 }
 
 // firstRow sets acc to w times the factors.
 func (u arm64) firstRow(acc, factors []string) {
-	n := len(factors)
-	u.products("UMULH", acc[1:], factors, w)
-	u.products("MUL", append(acc[:1:1], y...), factors, w)
+	n, low := len(factors), append(acc[:1:1], y...)
+	for i, f := range factors {
+		u.Op("MUL", w, f, low[i])
+		u.Op("UMULH", w, f, acc[i+1])
+	}
 	u.chain(plus, acc[1:n+1], append(y[:n-1:n-1], "ZR")...)
 }
 

@@ -58,9 +58,18 @@ type Field interface {
 	// Lookup reads a whole table and returns the entry that a digit names.
 	Lookup(t Table, d Digit) (entry []Element, positive Mask)
 
+	// Hot says whether the code that follows runs often. Other code is kept small.
+	Hot(hot bool)
+
 	// Flush ends a run of straight-line code. Call it before any loop starts or ends,
 	// and before any cursor moves.
 	Flush()
+}
+
+// A Backend is an assembly file, and the field for each of its routines.
+type Backend struct {
+	code.Machine
+	Field func(*code.Routine) Field
 }
 
 // A Digit is Signs bits, Stride apart from the top of a word in each lane. The first

@@ -29,6 +29,7 @@ type limbs struct {
 	v       []*simd.Value
 	carried *limbs
 	times19 []*simd.Value
+	place   *code.Addr // where the limbs lie in a row, if anywhere
 }
 
 // vectorField is a Field on limbs in vector lanes. Products and their sums stay
@@ -40,10 +41,18 @@ type vectorField struct {
 	lanes    int
 	elements handles[Element, *limbs]
 	masks    handles[Mask, *simd.Value]
+
+	hot        bool
+	places     []code.Addr // for the arguments of subroutines
+	placesUsed int
 }
 
-func newVectorField(x radix, u simd.Unit, r *code.Routine) Field {
-	return &vectorField{radix: x, b: simd.NewBlock(u, r), routine: r, lanes: u.Lanes()}
+func vectorBackend(m code.Machine, u simd.Unit, x radix) Backend {
+	field := func(r *code.Routine) *vectorField {
+		return &vectorField{radix: x, b: simd.NewBlock(u, r), routine: r, lanes: u.Lanes()}
+	}
+	writeSubroutines(m, field)
+	return Backend{m, func(r *code.Routine) Field { return field(r) }}
 }
 
 func (f *vectorField) Lanes() int { return f.lanes }
@@ -52,6 +61,7 @@ func (f *vectorField) Flush() {
 	f.b.Flush()
 	f.elements.reset()
 	f.masks.reset()
+	f.placesUsed = 0
 }
 
 // each returns the element whose limbs limb gives.
@@ -63,9 +73,11 @@ func (f *vectorField) each(limb func(i int) *simd.Value) Element {
 	return f.elements.add(x)
 }
 
+func (f *vectorField) carriedLimit(width int) uint64 { return 1<<width + f.slack }
+
 // carried returns x with limbs of at most their width and the slack.
 func (f *vectorField) carried(x *limbs) *limbs {
-	if f.within(x, func(width int) uint64 { return 1<<width + f.slack }) {
+	if f.within(x, f.carriedLimit) {
 		return x
 	}
 	if x.carried == nil {
@@ -154,12 +166,18 @@ func (f *vectorField) bias(x *limbs) []*simd.Value {
 }
 
 func (f *vectorField) Mul(a, b Element) Element {
+	if !f.hot {
+		return f.callMul(a, b)
+	}
 	x, y, product := f.factor(a), f.factor(b), new(limbs)
 	f.b.Step(func() { product.v = f.mul(f.b, x, y) })
 	return f.elements.add(product)
 }
 
 func (f *vectorField) Square(a Element) Element {
+	if !f.hot {
+		return f.callMul(a, a)
+	}
 	x, product := f.factor(a), new(limbs)
 	f.b.Step(func() { product.v = f.square(f.b, x) })
 	return f.elements.add(product)

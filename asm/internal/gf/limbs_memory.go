@@ -37,6 +37,10 @@ func (f *vectorField) Load(at code.Addr) (a Element) {
 }
 
 func (f *vectorField) Store(at code.Addr, a Element) {
+	if !f.hot {
+		f.b.Call("store", at, f.placed(a))
+		return
+	}
 	var word *simd.Value
 	b, bit := f.b, 0
 	for i, v := range f.canonical(a) {
@@ -59,12 +63,19 @@ func (f *vectorField) StoreMask(at code.Addr, m Mask) { f.b.Store(at, f.masks.ge
 func (f *vectorField) Variable() code.Addr { return f.routine.Local(8 * f.lanes * len(f.widths)) }
 
 func (f *vectorField) Get(variable code.Addr) Element {
-	return f.each(func(i int) *simd.Value { return f.b.Load(f.word(variable, i), 1<<f.widths[i]+f.slack, f.narrow) })
+	return f.read(variable, f.carriedLimit)
+}
+
+// read returns the limbs at a place, which are known to be within a limit.
+func (f *vectorField) read(place code.Addr, limit func(width int) uint64) Element {
+	a := f.each(func(i int) *simd.Value { return f.b.Load(f.word(place, i), limit(f.widths[i]), f.narrow) })
+	f.elements.get(a).place = &place
+	return a
 }
 
 func (f *vectorField) Set(variable code.Addr, a Element) {
 	for i, v := range f.carried(f.elements.get(a)).v {
-		if v.Max > 1<<f.widths[i]+f.slack {
+		if v.Max > f.carriedLimit(f.widths[i]) {
 			panic("gf: a carried limb may exceed its slack")
 		}
 		f.b.Store(f.word(variable, i), v)

@@ -8,10 +8,16 @@ import (
 )
 
 // AVX2 returns the field on 4 lanes of ten limbs.
-func AVX2(m *code.AMD64, r *code.Routine) Field { return newVectorField(radix25, simd.AVX2(m), r) }
+func AVX2() Backend {
+	m := code.NewAMD64(true)
+	return vectorBackend(m, simd.AVX2(m), radix25)
+}
 
 // NEON returns the field on 2 lanes of ten limbs.
-func NEON(m *code.ARM64, r *code.Routine) Field { return newVectorField(radix25, simd.NEON(m), r) }
+func NEON() Backend {
+	m := new(code.ARM64)
+	return vectorBackend(m, simd.NEON(m), radix25)
+}
 
 // radix25 has limbs of 26 and 25 bits in turn. The multiplier takes 32 bits, so a
 // limb of up to 3.3 times its width can take the 19 of 2^255 = 19. Limb i stands at
@@ -38,53 +44,43 @@ func (x *limbs) wrapped(b *simd.Block, j int, wraps bool) *simd.Value {
 	return x.times19[j]
 }
 
+// Both products go row by row, so that the ten columns stay in registers for the
+// carries. The row's limb takes the doublings.
+
 func mul25(b *simd.Block, x, y *limbs) []*simd.Value {
 	for j := 1; j < 10; j++ {
 		y.wrapped(b, j, true)
 	}
 	out := make([]*simd.Value, 10)
-	for k := range out {
-		terms := func(first int) {
-			for i := first; i < 10; i += 2 {
-				out[k] = b.Mul32(out[k], x.v[i], y.wrapped(b, (k-i+10)%10, i > k))
-			}
+	for i := range 10 {
+		row := doublings(b, x.v[i])
+		for j := range 10 {
+			k := (i + j) % 10
+			out[k] = b.Mul32(out[k], row[i&j&1], y.wrapped(b, j, i+j >= 10))
 		}
-		if terms(1); k%2 == 0 {
-			out[k] = b.Add(out[k], out[k])
-		}
-		terms(0)
 	}
 	return out
 }
 
 func square25(b *simd.Block, x *limbs) []*simd.Value {
-	// A product of two limbs counts twice, and again twice if both are odd. The lower
-	// limb takes one doubling. Only wrapping limbs and two others need a second.
-	doubled := map[*simd.Value]*simd.Value{}
-	double := func(v *simd.Value) *simd.Value {
-		if doubled[v] == nil {
-			doubled[v] = b.Add(v, v)
-		}
-		return doubled[v]
+	for j := 5; j < 10; j++ {
+		x.wrapped(b, j, true)
 	}
 	out := make([]*simd.Value, 10)
-	for k := range out {
-		for i := range 10 {
-			j := (k - i + 10) % 10
-			if j < i {
-				continue
-			}
-			low, high := x.v[i], x.wrapped(b, j, i > k)
-			if i%2 == 1 && j%2 == 1 {
-				high = double(high)
-			}
-			if i != j {
-				low = double(low)
-			}
-			out[k] = b.Mul32(out[k], low, high)
+	for i := range 10 {
+		row := doublings(b, x.v[i])
+		for j := i; j < 10; j++ {
+			k := (i + j) % 10
+			out[k] = b.Mul32(out[k], row[i&j&1+min(j-i, 1)], x.wrapped(b, j, i+j >= 10))
 		}
 	}
 	return out
+}
+
+// doublings returns v, 2v and 4v. The block drops those that are not used.
+func doublings(b *simd.Block, v *simd.Value) [3]*simd.Value {
+	twice := b.Add(v, v)
+	return [3]*simd.Value{v, twice, b.Add(twice, twice)}
 }
 
 // carry25 runs two chains side by side, from limbs 0 and 5. Each ends one limb into the other.

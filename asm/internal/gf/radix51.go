@@ -10,13 +10,14 @@ import (
 // The multiplier takes 52 bits, so a limb has one to spare, and all five carries can
 // run at once. It cuts a product at bit 52, so the high half counts twice in the next
 // column. A factor cannot take the 19 of 2^255 = 19: the upper columns do.
-func IFMA(m *code.AMD64, r *code.Routine) Field {
-	return newVectorField(radix{
+func IFMA() Backend {
+	m := code.NewAMD64(true)
+	return vectorBackend(m, simd.IFMA(m), radix{
 		widths: []int{51, 51, 51, 51, 51},
 		limit:  func(int) uint64 { return 1<<52 - 1 },
 		slack:  1 << 18,
 		mul:    mul51, square: square51, carry: carry51,
-	}, simd.IFMA(m), r)
+	})
 }
 
 // A half is the low or the high half of x·y.

@@ -68,7 +68,14 @@ type assignment struct {
 	value    *slot
 }
 
+func wordBackend(m code.Machine, u wordUnit) Backend {
+	return Backend{m, func(r *code.Routine) Field { return &wordField{u: u, routine: r} }}
+}
+
 func (f *wordField) Lanes() int { return 1 }
+
+// Hot does nothing: a product is short, and leaves no registers for a call's pointers.
+func (f *wordField) Hot(bool) {}
 
 // op records an operation with one result.
 func (f *wordField) op(high *big.Int, write func(dst code.Addr), in ...*slot) *slot {

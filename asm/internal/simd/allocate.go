@@ -42,9 +42,15 @@ func (b *Block) allocate(order []*Value) {
 	}
 	for _, v := range order {
 		a.pinned = v.args
-		if v.op == opStore {
+		switch v.op {
+		case opStore:
 			a.writeStore(v)
-		} else {
+		case opCall:
+			for r := range a.regs {
+				a.evict(r)
+			}
+			v.call()
+		default:
 			a.writeCompute(v)
 		}
 	}
@@ -60,20 +66,26 @@ func (a *allocator) use(v *Value, n int) int {
 
 func (a *allocator) reg(v *Value) int { return slices.Index(a.regs, v) }
 
-// victim returns the register that is best given up, and when its value is next needed.
-func (a *allocator) victim() (reg, nextUse int) {
-	reg, nextUse = -1, -1
+// victim returns the register that is best given up.
+func (a *allocator) victim() int {
+	reg, nextUse := -1, -1
 	for r, v := range a.regs {
 		if at := a.use(v, 0); at > nextUse && !slices.Contains(a.pinned, v) {
 			reg, nextUse = r, at
 		}
 	}
-	return reg, nextUse
+	return reg
 }
 
 // claim empties a register.
 func (a *allocator) claim() int {
-	r, _ := a.victim()
+	r := a.victim()
+	a.evict(r)
+	return r
+}
+
+// evict empties register r, and saves its value if memory lacks it.
+func (a *allocator) evict(r int) {
 	v := a.regs[r]
 	if _, home := a.homes[v]; v != nil && !home {
 		if len(a.spills) == 0 {
@@ -84,7 +96,6 @@ func (a *allocator) claim() int {
 		a.unit.store(a.homes[v], v, r)
 	}
 	a.regs[r] = nil
-	return r
 }
 
 // fetch returns the register of v, which it loads if need be.

@@ -18,7 +18,7 @@ type avx struct {
 func AVX2(m *code.AMD64) Unit {
 	return avx{m, false, traits{
 		registers: 16, memoryOperands: true,
-		width: 4, multipliers: 2, latency: Knob("LAT2", 1), multiplierLatency: 3, window: Knob("WIN2", 6),
+		width: 4, multipliers: 2, latency: 1, multiplierLatency: 3, window: 1,
 	}}
 }
 
@@ -57,8 +57,8 @@ func (u avx) copy(src, dst avo.Op) {
 }
 
 func (u avx) splat(at code.Addr, c uint64, _ bool) {
-	u.MOVQ(avo.U64(c), reg.RAX)
-	u.VMOVQ(reg.RAX, reg.X0)
+	u.MOVQ(avo.U64(c), reg.R13)
+	u.VMOVQ(reg.R13, reg.X0)
 	u.VPBROADCASTQ(reg.X0, u.reg(0))
 	u.copy(u.reg(0), u.Mem(at))
 }

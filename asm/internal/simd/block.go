@@ -36,6 +36,7 @@ const (
 	opMulAdd52Low
 	opMulAdd52High
 	opStore
+	opCall
 )
 
 // A Value is one vector. It lasts until its block is flushed.
@@ -50,6 +51,7 @@ type Value struct {
 	at    code.Addr // of an opMemory or opStore
 	// broadcast says that memory holds one word for all lanes.
 	broadcast bool
+	call      func() // writes an opCall
 	// rank is the step that the value belongs to: see [Block.Step].
 	rank int
 }
@@ -60,7 +62,7 @@ type Block struct {
 	routine *code.Routine
 
 	ops    []*Value
-	step   int // the rank of new values, or 0 outside a step
+	step   int // the least rank of new values
 	steps  int
 	stored map[code.Addr]bool
 
@@ -82,10 +84,18 @@ func NewBlock(u Unit, r *code.Routine) *Block {
 // An operation outside any step moves up to just after its operands, while they
 // are still in registers.
 func (b *Block) Step(f func()) {
+	outer := b.step
 	b.steps++
 	b.step = b.steps
 	f()
-	b.step = 0
+	b.step = outer
+}
+
+// Call calls a subroutine. No operation moves across it.
+func (b *Block) Call(name string, args ...code.Addr) {
+	b.steps++
+	b.step = b.steps
+	b.add(opCall, 0, 0).call = func() { b.routine.Call(name, args...) }
 }
 
 func (b *Block) add(op opcode, low, high uint64, args ...*Value) *Value {
@@ -294,6 +304,6 @@ func (b *Block) MulAdd52(acc, x, y *Value, highHalf bool) *Value {
 // Flush writes the block's code.
 func (b *Block) Flush() {
 	b.allocate(schedule(b.needed(), b.unit.traits()))
-	b.ops = nil
+	b.ops, b.step = nil, 0
 	clear(b.stored)
 }

@@ -17,7 +17,7 @@ func (neon) Lanes() int { return 2 }
 func (neon) traits() traits {
 	return traits{
 		registers: 32, halves: true, fused: true, tiedSelect: true,
-		width: 2, multipliers: 1, latency: 3, multiplierLatency: 4, window: Knob("WINN", 48),
+		width: 2, multipliers: 1, latency: 6, multiplierLatency: 6, window: 8,
 	}
 }
 

@@ -13,7 +13,7 @@ func (b *Block) needed() []*Value {
 	live := map[*Value]bool{}
 	var ops []*Value
 	for _, v := range slices.Backward(b.ops) {
-		if v.op == opStore || live[v] {
+		if v.op == opStore || v.op == opCall || live[v] {
 			ops = append(ops, v)
 			for _, a := range v.args {
 				live[a] = true
@@ -49,6 +49,9 @@ func schedule(ops []*Value, t traits) []*Value {
 		slots, multipliers := t.width, t.multipliers
 		for i := 0; i < min(len(ops), t.window) && slots > 0; {
 			v := ops[i]
+			if v.op == opCall && i > 0 {
+				break
+			}
 			if slices.ContainsFunc(v.args, waits) || v.op.multiplies() && multipliers == 0 {
 				i++
 				continue

@@ -1,0 +1,173 @@
+// Command model prints the cycles that llvm-mca predicts for one slot of a bare
+// Sanitize, on CPUs that are not at hand. Run it from the folder asm.
+//
+// It disassembles the kernels, models each run of straight-line code on its own, and
+// weighs it by how often a slot runs it. That leaves out the Go code between kernels,
+// the shared inversion, cache misses, and waits for a store to reach a load.
+package main
+
+import (
+	"flag"
+	"fmt"
+	"log"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+// runs says how often one block of products runs each piece of a kernel that multiplies.
+var runs = []struct {
+	kernel string
+	pieces []int
+}{
+	{"decodeStart", []int{2}},
+	{"squareMulPair", []int{251, 11}},
+	{"decodeFinish", []int{2}},
+	{"straus", []int{1, 8, 252, 64, 64}}, // start, table, doubling, and the two additions
+	{"encodeStart", []int{1}},
+	{"squareMul", []int{0, 3}},
+	{"encodeFinish", []int{1}},
+}
+
+type backend struct {
+	name  string
+	lanes int
+}
+
+var targets = map[string]struct {
+	triple, cpus string
+	backends     []backend
+}{
+	"arm64": {"aarch64", "cortex-a53,cortex-a55,cortex-a510,cortex-a72,neoverse-n1,neoverse-n2,neoverse-v1,neoverse-v2", []backend{{"ARM64", 1}, {"NEON", 2}}},
+	"amd64": {"x86_64", "icelake-server", []backend{{"ADX", 1}, {"AVX2", 4}, {"IFMA", 8}}},
+}
+
+var (
+	arch   = flag.String("arch", "arm64", "arm64 or amd64")
+	cpus   = flag.String("cpus", "", "llvm-mca's `names` for the CPUs, with commas")
+	suffix = flag.String("llvm", "-19", "what follows the names of the LLVM tools")
+)
+
+func main() {
+	log.SetFlags(0)
+	flag.Parse()
+	if err := model(); err != nil {
+		log.Fatal(err)
+	}
+}
+
+func model() error {
+	target, ok := targets[*arch]
+	if !ok {
+		return fmt.Errorf("there are no kernels for %q", *arch)
+	}
+	if *cpus == "" {
+		*cpus = target.cpus
+	}
+	dir, err := os.MkdirTemp("", "model")
+	if err != nil {
+		return err
+	}
+	defer func() { _ = os.RemoveAll(dir) }()
+	binary := filepath.Join(dir, "lanes")
+	if _, err := run("", "env", "GOOS=linux", "GOARCH="+*arch, "go", "-C", "..", "test", "-c", "-o", binary, "./internal/lanes"); err != nil {
+		return err
+	}
+
+	for _, b := range target.backends {
+		pieces, err := disassemble(binary, b)
+		if err != nil {
+			return err
+		}
+		instructions := 0
+		for _, p := range pieces {
+			instructions += p.runs * len(p.lines)
+		}
+		// A slot is two products.
+		fmt.Printf("%-6s %-16s %7d\n", strings.ToLower(b.name), "instructions", 2*instructions/b.lanes)
+		for cpu := range strings.SplitSeq(*cpus, ",") {
+			n, err := cycles(pieces, target.triple, cpu)
+			if err != nil {
+				return err
+			}
+			fmt.Printf("%-6s %-16s %7d cycles\n", strings.ToLower(b.name), cpu, 2*n/b.lanes)
+		}
+	}
+	return nil
+}
+
+func run(input, name string, args ...string) (string, error) {
+	var stderr strings.Builder
+	cmd := exec.Command(name, args...)
+	cmd.Stdin, cmd.Stderr = strings.NewReader(input), &stderr
+	out, err := cmd.Output()
+	if err != nil || strings.Contains(stderr.String(), "not a recognized processor") {
+		return "", fmt.Errorf("%s failed: %s%w", name, &stderr, err)
+	}
+	return string(out), nil
+}
+
+// A piece is straight-line code.
+type piece struct {
+	lines []string
+	runs  int
+}
+
+var branch = regexp.MustCompile(`^(j\w+|b|bl|b\.\w+|cbn?z|ret\w?|call\w?)\b`)
+
+func disassemble(binary string, b backend) (pieces []piece, err error) {
+	for _, r := range runs {
+		symbol := "github.com/acecore/acecore/internal/lanes." + r.kernel + b.name + ".abi0"
+		text, err := run("", "llvm-objdump"+*suffix, "--no-show-raw-insn", "--no-leading-addr", "--disassemble-symbols="+symbol, binary)
+		if err != nil {
+			return nil, err
+		}
+		_, text, _ = strings.Cut(text, ">:\n")
+		var found [][]string
+		var lines []string
+		for line := range strings.Lines(text) {
+			if line = strings.TrimSpace(line); !branch.MatchString(line) {
+				lines = append(lines, line)
+				continue
+			}
+			if strings.Contains(strings.Join(lines, " "), "mul") {
+				found = append(found, lines)
+			}
+			lines = nil
+		}
+		if len(found) != len(r.pieces) {
+			return nil, fmt.Errorf("%s has %d pieces that multiply, want %d", symbol, len(found), len(r.pieces))
+		}
+		for i, lines := range found {
+			pieces = append(pieces, piece{lines, r.pieces[i]})
+		}
+	}
+	return pieces, nil
+}
+
+var totalCycles = regexp.MustCompile(`Total Cycles:\s*(\d+)`)
+
+func cycles(pieces []piece, triple, cpu string) (int, error) {
+	const iterations = 4
+	var input strings.Builder
+	for _, p := range pieces {
+		fmt.Fprintf(&input, "# LLVM-MCA-BEGIN\n%s\n# LLVM-MCA-END\n", strings.Join(p.lines, "\n"))
+	}
+	report, err := run(input.String(), "llvm-mca"+*suffix, "-mtriple="+triple, "-mcpu="+cpu,
+		fmt.Sprint("-iterations=", iterations), "-instruction-info=false", "-resource-pressure=false")
+	if err != nil {
+		return 0, err
+	}
+	counts, total := totalCycles.FindAllStringSubmatch(report, -1), 0
+	if len(counts) != len(pieces) {
+		return 0, fmt.Errorf("llvm-mca modelled %d pieces of %d", len(counts), len(pieces))
+	}
+	for i, p := range pieces {
+		n, _ := strconv.Atoi(counts[i][1]) // digits
+		total += p.runs * n
+	}
+	return total / iterations, nil
+}
