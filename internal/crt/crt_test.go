@@ -12,6 +12,7 @@ import (
 	"github.com/acecore/acecore/internal/ct"
 	"github.com/acecore/acecore/internal/nat"
 	"github.com/acecore/acecore/internal/nat/nattest"
+	"github.com/acecore/acecore/internal/nsquare"
 )
 
 var one = big.NewInt(1)
@@ -68,6 +69,24 @@ func TestDecrypt(t *testing.T) {
 				}
 			})
 		})
+	}
+}
+
+func TestReduceGivesCanonicalDigits(t *testing.T) {
+	const size = 128
+	source := nattest.NewSource()
+	for range 100 {
+		p, q := number(source.Modulus(size)), number(source.Modulus(size))
+		n := mul(p, q)
+		f := factor{ring: nsquare.NewRing(p.Bytes()), q: nat.New(new(big.Int).Mod(q, p).FillBytes(make([]byte, size)))}
+		lo, hi := plus(n, -1-source.Int64N(2)), new(big.Int).Mod(number(source.Edgy(2*size)), n)
+		got := f.reduce(nat.New(lo.FillBytes(make([]byte, 2*size))), nat.New(hi.FillBytes(make([]byte, 2*size))))
+
+		var want nsquare.Element
+		c := new(big.Int).Add(lo, mul(hi, n))
+		if f.ring.Decode(&want, c.Mod(c, mul(p, p)).FillBytes(make([]byte, 2*size))); got != want {
+			t.Fatalf("wrong for p = %x, q = %x, lo = %x, hi = %x", p, q, lo, hi)
+		}
 	}
 }
 
