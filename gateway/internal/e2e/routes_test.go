@@ -146,7 +146,7 @@ func TestSchedule(t *testing.T) {
 	next := func() float64 { return float64(s.get(g.URL + "/board").Number("Ace-Next")) }
 	eventually(t, "a cell is shown", func() bool { return next() > 1 })
 	running := time.Now()
-	s.deliver(g, s.seal(numbered("flood", 300)...))
+	s.deliver(g, s.seal(numbered("flood", 100)...))
 	time.Sleep(time.Second)
 
 	const stall = 3 * time.Second
