@@ -11,8 +11,8 @@ import (
 // Each runs f as a subtest on every back end that the CPU has, or only on the
 // one that ACE_BACKEND names. f must build its own keys and not run in parallel.
 //
-// If ACE_WANT_BACKEND is set, start-up must have chosen that back end: this is
-// how a run on an emulated CPU proves which kernels it tested.
+// If ACE_WANT_BACKEND is set, start-up must have chosen that back end, and only it
+// runs: this is how a run on an emulated CPU proves which kernels it tested.
 func Each(t *testing.T, f func(t *testing.T)) {
 	t.Helper()
 	for _, id := range List(t) {
@@ -29,10 +29,11 @@ func List(tb testing.TB) []backend.ID {
 	if err := backend.OverrideError(); err != nil {
 		tb.Fatal(err)
 	}
-	if want := os.Getenv("ACE_WANT_BACKEND"); want != "" && want != atStart.String() {
+	want := os.Getenv("ACE_WANT_BACKEND")
+	if want != "" && want != atStart.String() {
 		tb.Fatalf("start-up chose the back end %s, want %s", atStart, want)
 	}
-	if os.Getenv("ACE_BACKEND") != "" {
+	if want != "" || os.Getenv("ACE_BACKEND") != "" {
 		return []backend.ID{atStart}
 	}
 	return backend.Host().Usable()
