@@ -1,0 +1,49 @@
+MODULES := . asm peers gateway
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
+FUZZTIME ?= 10m
+
+.PHONY: test test-cross test-race lint generate api bench compare model fuzz dist
+
+# Needs only Go. A check that needs another tool skips without it, unless ACE_REQUIRE_TOOLS=1.
+test:
+	for m in $(MODULES); do go -C $$m test -timeout 15m ./... || exit; done
+
+# Needs qemu-user-static.
+test-cross:
+	.ci/cross
+
+# Needs a C compiler.
+test-race:
+	CGO_ENABLED=1 go test -race -short ./ace ./group
+
+# Needs golangci-lint. arm64 and purego compile files that amd64 does not.
+lint:
+	for m in $(MODULES); do (cd $$m && go vet ./... && golangci-lint run) || exit; done
+	GOARCH=arm64 go vet ./internal/backend ./internal/lanes ./internal/nsquare
+	GOARCH=arm64 golangci-lint run ./internal/backend ./internal/lanes ./internal/nsquare
+	golangci-lint run --build-tags purego ./internal/backend ./internal/lanes ./internal/nsquare
+
+generate:
+	go -C asm run ./curve
+	go -C asm run ./paillier
+
+# Adds new exported names to api.txt. It never removes one.
+api:
+	go test ./internal/release -run API -update
+
+bench:
+	go run ./cmd/acebench
+
+compare:
+	go -C peers run ./cmd/compare
+
+# Needs LLVM 19.
+model:
+	go -C asm run ./model
+
+fuzz:
+	for p in ./ace ./ace/policy; do for f in $$(go test -list '^Fuzz' $$p | grep '^Fuzz'); do \
+		go test $$p -run '^$$' -fuzz "^$$f\$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 1s || exit; done; done
+
+dist:
+	go run ./internal/cmd/dist $(VERSION) dist
