@@ -111,7 +111,7 @@ func (a residueAlgebra) cancel(values [2][]byte, d [2]*big.Int) (guesses [][]byt
 	// Write (v, 0) in that basis, round, and try the neighbours.
 	v, det := join(a.number(values[0]), a.number(values[1])), bigSub(bigMul(long.m, short.s), bigMul(short.m, long.s))
 	x, y := nearest(bigMul(v, short.s), det), nearest(new(big.Int).Neg(bigMul(v, long.s)), det)
-	const reach = 12
+	const reach = 200
 	for dx := int64(-2); dx <= 2; dx++ {
 		for dy := int64(-reach); dy <= reach; dy++ {
 			m := bigSub(v, bigAdd(bigMul(bigAdd(x, big.NewInt(dx)), long.m), bigMul(bigAdd(y, big.NewInt(dy)), short.m)))

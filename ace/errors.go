@@ -1,6 +1,7 @@
 package ace
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 
@@ -61,6 +62,14 @@ func errMangled(m wire.Mangling) error { return fmt.Errorf("%w: %v", ErrMangled,
 // damageCause says why data, which begins where a sanitized cell should, is not one.
 func (s *system) damageCause(data []byte) error {
 	head := wire.Sniff(data[:min(len(data), 4096)])
+	// A few line feeds may follow carriage returns by chance. Believe in CRLF only
+	// if the cell can have grown, and its prefix shows no other cause.
+	if head.Mangling == wire.CRLF {
+		prefix := bytes.ReplaceAll(s.sanitizedPrefix, []byte("\n"), []byte("\r\n"))
+		if len(data) <= s.sanitizedSize() || !bytes.HasPrefix(data, prefix) {
+			head.Mangling = 0
+		}
+	}
 	switch {
 	case head.Err() != nil:
 		return head.Err()

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"math"
+	"runtime"
 	"slices"
 	"testing"
 	"time"
@@ -48,6 +49,22 @@ func TestReplayFilter(t *testing.T) {
 	if NewReplayFilter(0, nil).Admit([32]byte{}, time.Now()) {
 		t.Error("a filter with no room admitted a cell")
 	}
+}
+
+func TestReplayFilterMemory(t *testing.T) {
+	const capacity = 20000
+	now, before := time.Now(), liveHeap()
+	f := NewReplayFilter(capacity, func() time.Time { return now })
+	admitted := 0
+	for i := range 2 * capacity {
+		if f.Admit([32]byte{byte(i), byte(i >> 8)}, now) {
+			admitted++
+		}
+	}
+	if perCell := (liveHeap() - before) / capacity; admitted != capacity || perCell >= 200 {
+		t.Errorf("%d cells were admitted, at %d bytes each", admitted, perCell)
+	}
+	runtime.KeepAlive(f)
 }
 
 type filterFunc func(id [32]byte, sent time.Time) bool

@@ -1,10 +1,12 @@
 package testvectors
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/json"
 	"errors"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -136,6 +138,30 @@ func TestSoundInputFailsANegativeVector(t *testing.T) {
 	} {
 		if err == nil {
 			t.Errorf("a sound %s counted as refused", name)
+		}
+	}
+}
+
+func TestPowerOnLinksFewVectors(t *testing.T) {
+	if _, err := exec.LookPath("go"); err != nil || testing.Short() {
+		t.Skip("needs the go command")
+	}
+	path := filepath.Join(t.TempDir(), "poweron.exe")
+	for _, command := range []*exec.Cmd{exec.Command("go", "build", "-o", path, "./testdata/poweron"), exec.Command(path)} {
+		if out, err := command.CombinedOutput(); err != nil {
+			t.Fatalf("%v: %v\n%s", command, err, out)
+		}
+	}
+	program, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, suite := range allSuites {
+		f := filesOf(suite)
+		for i, text := range []string{f.bare, f.cells, f.negative} {
+			if linked := bytes.Contains(program, []byte(text)); linked != (suite == ace.Ristretto255 && i < 2) {
+				t.Errorf("%v-%s.json: linked is %v", suite, kinds[i], linked)
+			}
 		}
 	}
 }
