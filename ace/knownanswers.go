@@ -10,6 +10,7 @@ import (
 // These are the bodies of the functions in internal/coins, through which the known
 // answers reach the steps behind the public API. Nothing else calls them.
 
+//nolint:unused // called by linkname
 //go:linkname encryptFixed
 func encryptFixed(k coins.Key, seed []byte, f coins.Frame, c *coins.Sender) []byte {
 	s, w := k.(*SenderKey).get(), newScratch()
@@ -23,6 +24,7 @@ func encryptFixed(k coins.Key, seed []byte, f coins.Frame, c *coins.Sender) []by
 	return out
 }
 
+//nolint:unused // called by linkname
 //go:linkname sanitizeFixed
 func sanitizeFixed(k coins.Key, sealed []byte, c *coins.Sanitizer) (out []byte, rejected bool) {
 	g, w := k.(*SanitizerKey).get(), newScratch()
@@ -31,6 +33,7 @@ func sanitizeFixed(k coins.Key, sealed []byte, c *coins.Sanitizer) (out []byte, 
 	return out, g.sanitizeWith(w, out, sealed, *c) == 1
 }
 
+//nolint:unused // called by linkname
 //go:linkname decryptFrame
 func decryptFrame(k coins.Key, sanitized []byte) (coins.Frame, error) {
 	r := k.(*ReceiverKey).get()

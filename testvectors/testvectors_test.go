@@ -41,9 +41,11 @@ func TestVectors(t *testing.T) {
 						t.Errorf("%s has only %d cases", kind, len(tests))
 					}
 					for _, test := range tests {
-						if err := f.run(kind, test).Err; err != nil {
-							t.Error(err)
-						}
+						t.Run(kind+":"+test.name, func(t *testing.T) {
+							if err := f.run(kind, test).Err; err != nil {
+								t.Error(err)
+							}
+						})
 					}
 				}
 			})
