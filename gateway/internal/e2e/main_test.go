@@ -41,6 +41,14 @@ func run(m *testing.M) error {
 	if config := os.Getenv(natsConfigVar); config != "" {
 		return runNATS(config)
 	}
+	// The tests mostly wait for the schedule, so more can run at once than there are cores.
+	if err := flag.Set("test.parallel", "4"); err != nil {
+		return err
+	}
+	if flag.Parse(); testing.Short() {
+		fmt.Println("-short leaves out the tests with real processes")
+		return nil
+	}
 	if binary == "" {
 		dir, err := os.MkdirTemp("", "acegate")
 		if err != nil {
@@ -51,10 +59,6 @@ func run(m *testing.M) error {
 		if err := rig.Build(binary); err != nil {
 			return err
 		}
-	}
-	// The tests mostly wait for the schedule, so more can run at once than there are cores.
-	if err := flag.Set("test.parallel", "4"); err != nil {
-		return err
 	}
 	m.Run()
 	return nil
