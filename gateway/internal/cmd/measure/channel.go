@@ -56,7 +56,7 @@ func (b *bench) measureChannels() error {
 			}
 			wrong := errorRate(features, bits)
 			fmt.Printf("| %s | %s | %v | %d | %.1f%% | %.2f | %.2f |\n", m.receiver, m.schedule, m.symbol, len(bits), 100*wrong,
-				bitsPerSymbol(wrong)/m.symbol.Seconds(), bitsPerSymbol(lowestErrorRate(wrong, len(bits)))/m.symbol.Seconds())
+				bitsPerSymbol(wrong)/m.symbol.Seconds(), bitsPerSymbol(lowestErrorRate(min(wrong, 0.5), len(bits)))/m.symbol.Seconds())
 			return nil
 		})
 		if err != nil {
