@@ -185,16 +185,18 @@ func (s *ristrettoSanitizer) sanitize(out, gates, loads, s1, s2 []byte) {
 
 // sanitizePlain has the load (1, M), so each M is decoded once for all its slots.
 func (s *ristrettoSanitizer) sanitizePlain(out, gates, elements, s1, s2 []byte) {
-	b, n := lanes.NewBatch(s.backend), len(s.h)
+	b, n, c3 := lanes.NewBatch(s.backend), len(s.h), new(lanes.Point)
 	defer b.Finish()
+	defer c3.Keep(0)
 	for first, total := 0, len(s1)/scalar.Size; first < total; first += ristrettoChunk {
 		end := min(total, first+ristrettoChunk)
 		c, valid := b.Decode(nthRange(gates, 2*first, 2*end), nthRange(elements, first/n, (end-1)/n+1))
 		for i := first; i < end; i++ {
 			gate := 2 * (i - first)
-			c0, c1, c3 := &c[gate], &c[gate+1], c[2*(end-first)+i/n-first/n]
-			neutralUnless(valid[gate]&valid[gate+1], c0, c1, &c3)
-			s.slot(b, out, s1, s2, i, c0, c1, nil, &c3)
+			c0, c1 := &c[gate], &c[gate+1]
+			*c3 = c[2*(end-first)+i/n-first/n]
+			neutralUnless(valid[gate]&valid[gate+1], c0, c1, c3)
+			s.slot(b, out, s1, s2, i, c0, c1, nil, c3)
 		}
 	}
 }
