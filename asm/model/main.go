@@ -18,20 +18,6 @@ import (
 	"strings"
 )
 
-// runs says how often one block of products runs each piece of a kernel that multiplies.
-var runs = []struct {
-	kernel string
-	pieces []int
-}{
-	{"decodeStart", []int{2}},
-	{"squareMulPair", []int{251, 11}},
-	{"decodeFinish", []int{2}},
-	{"straus", []int{1, 8, 252, 64, 64}}, // start, table, doubling, and the two additions
-	{"encodeStart", []int{1}},
-	{"squareMul", []int{0, 3}},
-	{"encodeFinish", []int{1}},
-}
-
 type backend struct {
 	name  string
 	lanes int
@@ -77,17 +63,23 @@ func model() error {
 		return err
 	}
 
+	program, err := disassemble(binary)
+	if err != nil {
+		return err
+	}
 	for _, b := range target.backends {
-		pieces, err := disassemble(binary, b)
+		pieces, err := program.pieces(b)
 		if err != nil {
 			return err
 		}
-		instructions := 0
+		instructions, multiplications := 0, 0
 		for _, p := range pieces {
 			instructions += p.runs * len(p.lines)
+			multiplications += p.runs * len(multiply.FindAllString(strings.Join(p.lines, "\n"), -1))
 		}
 		// A slot is two products.
 		fmt.Printf("%-6s %-16s %7d\n", strings.ToLower(b.name), "instructions", 2*instructions/b.lanes)
+		fmt.Printf("%-6s %-16s %7d\n", strings.ToLower(b.name), "multiplications", 2*multiplications/b.lanes)
 		for cpu := range strings.SplitSeq(*cpus, ",") {
 			n, err := cycles(pieces, target.triple, cpu)
 			if err != nil {
@@ -108,44 +100,6 @@ func run(input, name string, args ...string) (string, error) {
 		return "", fmt.Errorf("%s failed: %s%w", name, &stderr, err)
 	}
 	return string(out), nil
-}
-
-// A piece is straight-line code.
-type piece struct {
-	lines []string
-	runs  int
-}
-
-var branch = regexp.MustCompile(`^(j\w+|b|bl|b\.\w+|cbn?z|ret\w?|call\w?)\b`)
-
-func disassemble(binary string, b backend) (pieces []piece, err error) {
-	for _, r := range runs {
-		symbol := "github.com/acecore/acecore/internal/lanes." + r.kernel + b.name + ".abi0"
-		text, err := run("", "llvm-objdump"+*suffix, "--no-show-raw-insn", "--no-leading-addr", "--disassemble-symbols="+symbol, binary)
-		if err != nil {
-			return nil, err
-		}
-		_, text, _ = strings.Cut(text, ">:\n")
-		var found [][]string
-		var lines []string
-		for line := range strings.Lines(text) {
-			if line = strings.TrimSpace(line); !branch.MatchString(line) {
-				lines = append(lines, line)
-				continue
-			}
-			if strings.Contains(strings.Join(lines, " "), "mul") {
-				found = append(found, lines)
-			}
-			lines = nil
-		}
-		if len(found) != len(r.pieces) {
-			return nil, fmt.Errorf("%s has %d pieces that multiply, want %d", symbol, len(found), len(r.pieces))
-		}
-		for i, lines := range found {
-			pieces = append(pieces, piece{lines, r.pieces[i]})
-		}
-	}
-	return pieces, nil
 }
 
 var totalCycles = regexp.MustCompile(`Total Cycles:\s*(\d+)`)

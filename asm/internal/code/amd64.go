@@ -17,7 +17,8 @@ import (
 //
 // A vector routine keeps pointers and counters in registers and its aligned frame in
 // DI, or a subroutine's in R14, and leaves R13 free. A scalar routine keeps them at the bottom of its stack frame
-// and leaves all registers free but R14, which [AMD64.Mem] uses.
+// and leaves all registers free but R14, which [AMD64.Mem] uses. A scalar subroutine has no
+// frame, and two arguments, in R14 and DI.
 type AMD64 struct {
 	*build.Context
 	vector bool
@@ -51,8 +52,9 @@ func (m *AMD64) Mem(a Addr) operand.Mem {
 		return operand.Mem{Base: m.frame, Disp: a.offset}
 	case a.base == nil:
 		return operand.NewStackAddr(8*m.holders() + a.offset)
-	case m.vector:
-		return operand.Mem{Base: amd64Holders[a.base.holder], Disp: a.offset}
+	}
+	if r, ok := m.holder(a.base.holder).(reg.Register); ok {
+		return operand.Mem{Base: r, Disp: a.offset}
 	}
 	m.MOVQ(m.holder(a.base.holder), reg.R14)
 	return operand.Mem{Base: reg.R14, Disp: a.offset}
@@ -61,8 +63,11 @@ func (m *AMD64) Mem(a Addr) operand.Mem {
 func (m *AMD64) holders() int { return len(amd64Holders) - 3 }
 
 func (m *AMD64) holder(h int) operand.Op {
-	if m.vector {
+	switch {
+	case m.vector:
 		return amd64Holders[h]
+	case h >= m.holders():
+		return []reg.Register{reg.R14, reg.RDI}[h-m.holders()]
 	}
 	return operand.NewStackAddr(8 * h)
 }
@@ -95,7 +100,7 @@ func (m *AMD64) end(r *Routine) {
 	if m.vector {
 		m.AllocLocal(r.frame + 64)
 		m.VZEROUPPER()
-	} else {
+	} else if !r.subroutine {
 		m.AllocLocal(r.frame + 8*m.holders())
 	}
 	m.RET()
@@ -110,8 +115,8 @@ func (m *AMD64) prologue(f func()) {
 
 // through has f write a holder's new value to a register.
 func (m *AMD64) through(h int, f func(reg.Register)) {
-	if m.vector {
-		f(amd64Holders[h])
+	if r, ok := m.holder(h).(reg.Register); ok {
+		f(r)
 		return
 	}
 	f(reg.R14)

@@ -66,9 +66,9 @@ func Begin(m Machine, name string, slices, ints []string) *Routine {
 	return r
 }
 
-// BeginSubroutine starts a routine that only the vector routines of its file can call,
+// BeginSubroutine starts a routine that only the routines of its file can call,
 // with up to three pointers. It keeps its caller's pointers and counters, so it can
-// have none of its own, and it may change every vector register.
+// have none of its own, and it may change every other register.
 func BeginSubroutine(m Machine, name string, pointers int) (*Routine, []Addr) {
 	r := &Routine{Name: name, m: m, subroutine: true}
 	m.begin(r)

@@ -10,6 +10,11 @@ import (
 // ADX returns the field on four words, with MULX and the two carry chains of ADCX and ADOX.
 func ADX() Backend {
 	m := code.NewAMD64(false)
+	// The subroutine works in place, for want of a third register. The second pointer
+	// is in t[7], which mul writes only after it has read all of b.
+	r, args := code.BeginSubroutine(m, "mul", 2)
+	adx{m}.mul(args[0], args[0], args[1])
+	r.End()
 	return wordBackend(m, adx{m})
 }
 
@@ -79,6 +84,16 @@ func (u adx) mul(dst, a, b code.Addr) {
 		u.row(t[i:i+5], u.word(a, 0), u.word(a, 1), u.word(a, 2), u.word(a, 3))
 	}
 	u.reduce(dst)
+}
+
+func (u adx) smallMul(r *code.Routine, dst, a, b code.Addr) {
+	if dst == b {
+		a, b = b, a
+	}
+	if dst != a {
+		u.copy(dst, a, 4)
+	}
+	r.Call("mul", dst, b)
 }
 
 // row adds DX times the factors to acc, whose last word it only writes.

@@ -113,6 +113,8 @@ func (u arm64) mul(dst, a, b code.Addr) {
 	u.reduce(dst)
 }
 
+func (u arm64) smallMul(_ *code.Routine, dst, a, b code.Addr) { u.mul(dst, a, b) }
+
 func (u arm64) square(dst, a code.Addr) {
 	// The six products of different words, doubled, and then the squares.
 	u.load(x, a)

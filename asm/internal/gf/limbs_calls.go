@@ -3,7 +3,7 @@ package gf
 import "github.com/acecore/acecore/asm/internal/code"
 
 // A product or a store takes up to 300 vector instructions. Outside the inner loops
-// they are subroutines, which halves the library's assembly.
+// they are subroutines, which more than halves the code.
 
 func writeSubroutines(m code.Machine, field func(*code.Routine) *vectorField) {
 	write := func(name string, pointers int, body func(f *vectorField, args []code.Addr)) {

@@ -16,6 +16,8 @@ type wordUnit interface {
 	// mul and square give at most maxProduct.
 	mul(dst, a, b code.Addr)
 	square(dst, a code.Addr)
+	// smallMul is mul in as little code as may be.
+	smallMul(r *code.Routine, dst, a, b code.Addr)
 	// add and sub make up for each carry or borrow out of 2^256 with 38. For each
 	// entry of folds they do that once, in that many words.
 	add(dst, a, b code.Addr, folds []int)
@@ -56,6 +58,7 @@ type wordOp struct {
 type wordField struct {
 	u        wordUnit
 	routine  *code.Routine
+	hot      bool
 	ops      []wordOp
 	sets     []assignment
 	free     []code.Addr
@@ -74,8 +77,7 @@ func wordBackend(m code.Machine, u wordUnit) Backend {
 
 func (f *wordField) Lanes() int { return 1 }
 
-// Hot does nothing: a product is short, and leaves no registers for a call's pointers.
-func (f *wordField) Hot(bool) {}
+func (f *wordField) Hot(hot bool) { f.hot = hot }
 
 // op records an operation with one result.
 func (f *wordField) op(high *big.Int, write func(dst code.Addr), in ...*slot) *slot {
@@ -121,10 +123,16 @@ func (f *wordField) Neg(a Element) Element { return f.Sub(f.Const(new(big.Int)),
 
 func (f *wordField) Mul(a, b Element) Element {
 	x, y := f.elements.get(a), f.elements.get(b)
+	if !f.hot {
+		return f.elements.add(f.op(maxProduct, func(dst code.Addr) { f.u.smallMul(f.routine, dst, x.at, y.at) }, x, y))
+	}
 	return f.elements.add(f.op(maxProduct, func(dst code.Addr) { f.u.mul(dst, x.at, y.at) }, x, y))
 }
 
 func (f *wordField) Square(a Element) Element {
+	if !f.hot {
+		return f.Mul(a, a)
+	}
 	x := f.elements.get(a)
 	return f.elements.add(f.op(maxProduct, func(dst code.Addr) { f.u.square(dst, x.at) }, x))
 }

@@ -1,0 +1,89 @@
+package main
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// runs says how often one block of products runs each piece of a kernel that multiplies.
+var runs = []struct {
+	kernel string
+	pieces []int
+}{
+	{"decodeStart", []int{2}},
+	{"squareMulPair", []int{251, 11}},
+	{"decodeFinish", []int{2}},
+	{"straus", []int{1, 8, 252, 64, 64}}, // start, table, doubling, and the two additions
+	{"encodeStart", []int{1}},
+	{"squareMul", []int{0, 3}},
+	{"encodeFinish", []int{1}},
+}
+
+// A piece is straight-line code.
+type piece struct {
+	lines []string
+	runs  int
+}
+
+// A program has each routine's instructions, under its name and under its address.
+type program map[string][]string
+
+var (
+	heading  = regexp.MustCompile(`^0*([0-9a-f]+) <.*/lanes\.(\w+).*>:`)
+	call     = regexp.MustCompile(`^(?:bl|callq)\s+0x([0-9a-f]+)`)
+	multiply = regexp.MustCompile(`(?m)^(\w*mul|umlal|vpmadd52)`)
+	branch   = regexp.MustCompile(`^(j\w+|b|bl|b\.\w+|cbn?z|retq?|callq)\b`)
+)
+
+func disassemble(binary string) (program, error) {
+	text, err := run("", "llvm-objdump"+*suffix, "--disassemble", "--no-show-raw-insn", binary)
+	p := program{}
+	for routine := range strings.SplitSeq(text, "\n\n") {
+		if m := heading.FindStringSubmatch(routine); m != nil {
+			var lines []string
+			for line := range strings.Lines(routine[len(m[0])+1:]) {
+				_, instruction, _ := strings.Cut(line, ":")
+				lines = append(lines, strings.TrimSpace(instruction))
+			}
+			if p[m[1]] = lines; len(lines) > len(p[m[2]]) { // a wrapper has the same name
+				p[m[2]] = lines
+			}
+		}
+	}
+	return p, err
+}
+
+// split cuts a routine at its branches, with its subroutines written out.
+func (p program) split(name string) (runs [][]string) {
+	var lines []string
+	for _, line := range p[name] {
+		if m := call.FindStringSubmatch(line); m != nil && p[m[1]] != nil {
+			lines = append(lines, p.split(m[1])[0]...)
+		} else if branch.MatchString(line) {
+			runs, lines = append(runs, lines), nil
+		} else {
+			lines = append(lines, line)
+		}
+	}
+	return runs
+}
+
+func (p program) pieces(b backend) (pieces []piece, err error) {
+	for _, r := range runs {
+		var found [][]string
+		for _, lines := range p.split(r.kernel + b.name) {
+			if slices.ContainsFunc(lines, multiply.MatchString) {
+				found = append(found, lines)
+			}
+		}
+		if len(found) != len(r.pieces) {
+			return nil, fmt.Errorf("%s%s has %d pieces that multiply, want %d", r.kernel, b.name, len(found), len(r.pieces))
+		}
+		for i, lines := range found {
+			pieces = append(pieces, piece{lines, r.pieces[i]})
+		}
+	}
+	return pieces, nil
+}
