@@ -1,0 +1,128 @@
+// Subject is the program that package tracecheck traces. Each four arguments are
+// one job: an operation, and in hex a key, an input and a seed for the coins.
+//
+// After each job's trace it prints a zero word and one line: the back end, the
+// outcome and the output in hex.
+package main
+
+import (
+	"crypto/rand"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"log"
+	mathrand "math/rand/v2"
+	"os"
+	"runtime"
+	"runtime/debug"
+	"slices"
+
+	"github.com/acecore/acecore/ace"
+)
+
+func main() {
+	// The runtime must never walk this goroutine's stack, and with one P and no
+	// collection, what a sync.Pool returns depends only on the calls before.
+	runtime.MemProfileRate = 0
+	runtime.GOMAXPROCS(1)
+	debug.SetGCPercent(-1)
+	growStack(0)
+
+	for job := range slices.Chunk(os.Args[1:], 4) {
+		run := prepare(job[0], must(hex.DecodeString(job[1])), must(hex.DecodeString(job[2])))
+		rand.Reader = newCoins(must(hex.DecodeString(job[3])))
+		var out []byte
+		var err error
+		traced(func() { out, err = run() })
+		fmt.Printf("\x00\x00\x00\x00%s %s %x\n", ace.Backend(), outcome(err), out)
+	}
+}
+
+//go:noinline
+func traced(f func()) {
+	f()
+	leave()
+}
+
+//go:noinline
+func leave() {}
+
+//go:noinline
+func growStack(i int) byte {
+	var a, b, c, d [100 << 10]byte // each small enough to stay on the stack
+	a[i], b[i], c[i], d[i] = 1, 1, 1, 1
+	return a[i/2] + b[i/2] + c[i/2] + d[i/2]
+}
+
+func must[T any](v T, err error) T {
+	if err != nil {
+		log.Fatal(err)
+	}
+	return v
+}
+
+var errRejected = errors.New("rejected")
+
+// prepare parses the key, which is not traced.
+func prepare(operation string, key, input []byte) func() ([]byte, error) {
+	switch operation {
+	case "encrypt":
+		k := must(ace.ParseSenderKey(key))
+		return func() ([]byte, error) { return k.Encrypt(nil, input) }
+	case "sanitize":
+		k := must(ace.ParseSanitizerKey(key))
+		return func() ([]byte, error) {
+			out, rejected := k.Sanitize(nil, input)
+			return out, [...]error{nil, errRejected}[min(rejected, 1)]
+		}
+	case "decrypt":
+		k := must(ace.ParseReceiverKey(key))
+		return func() ([]byte, error) { return k.Decrypt(nil, input) }
+	}
+	leak := leaks[operation]
+	return func() ([]byte, error) {
+		leak(input)
+		return nil, nil
+	}
+}
+
+func outcome(err error) string {
+	switch {
+	case err == nil:
+		return "ok"
+	case errors.Is(err, errRejected):
+		return "rejected"
+	case errors.Is(err, ace.ErrNotForReceiver):
+		return "unread"
+	case errors.Is(err, ace.ErrDamaged):
+		return "damaged"
+	}
+	return "failed"
+}
+
+// coins stands in for the system's randomness. It clears the top bit of what it
+// returns, so no candidate below a Paillier modulus is thrown away.
+type coins struct {
+	source *mathrand.ChaCha8
+	keep   byte // 0 makes every draw the big-endian number 1
+}
+
+// newCoins takes up to 32 bytes. With none, the coins are as far from random as they can be.
+func newCoins(seed []byte) coins {
+	var full [32]byte
+	if copy(full[:], seed) == 0 {
+		return coins{mathrand.NewChaCha8(full), 0}
+	}
+	return coins{mathrand.NewChaCha8(full), 0xff}
+}
+
+func (c coins) Read(b []byte) (int, error) {
+	for i := range b {
+		b[i] = byte(c.source.Uint64()) & c.keep
+	}
+	if len(b) > 0 {
+		b[0] &= 0x7f
+		b[len(b)-1] |= 1 &^ c.keep
+	}
+	return len(b), nil
+}
