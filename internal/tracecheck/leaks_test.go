@@ -36,7 +36,8 @@ func testPlantedLeaks(t *testing.T, m mirrored, arch string) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, c := range []struct{ leak, function, mark string }{
+	type leak struct{ leak, function, mark string }
+	leaks := []leak{
 		{"branch", "main.leakBranch", "leak: branch"},
 		{"late", "main.leakBranch", "leak: branch"},
 		{"deferred", "main.leakBranch", "leak: branch"},
@@ -44,7 +45,14 @@ func testPlantedLeaks(t *testing.T, m mirrored, arch string) {
 		{"length", "main.leakLength", "leak: length"},
 		{"target", "main.leakTarget", "leak: target"},
 		{"min", "main.leakMin", "leak: min"},
-	} {
+	}
+	if arch == "amd64" {
+		leaks = append(leaks,
+			leak{"index", "main.leakIndex", "leak: index"},
+			leak{"source", "main.leakSource", "leak: source"},
+			leak{"divide", "main.leakDivide", "leak: divide"})
+	}
+	for _, c := range leaks {
 		t.Run(c.leak, func(t *testing.T) {
 			run := func(b byte) []job {
 				return []job{{name: c.leak, operation: c.leak, input: bytes.Repeat([]byte{b}, 64), outcome: "ok"}}
@@ -100,6 +108,9 @@ func Mask(c Choice) uint64 {
 
 	runs := newRuns(t, shape{ace.Ristretto255, 2})
 	for at, first := range runs[0] {
+		if first.outcome == "damaged" {
+			continue // It may stop before any arithmetic.
+		}
 		var column [][]job
 		for _, jobs := range runs {
 			column = append(column, jobs[at:at+1])

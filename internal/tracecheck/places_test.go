@@ -10,27 +10,21 @@ import (
 
 const module = "github.com/acecore/acecore/"
 
-const (
-	chaCha = "golang.org/x/crypto/chacha20."
-	aead   = "golang.org/x/crypto/chacha20poly1305.(*chacha20poly1305)."
-)
-
 // mayDiffer lists the functions outside the runtime where traces may differ.
 // docs/constant-time.md must say why each is safe.
 var mayDiffer = map[string]mirror.Treatment{
-	"crypto/internal/fips140/ed25519.verifyWithDom": mirror.Skip,
-
-	// These compare the addresses of their buffers, to refuse an overlap.
-	"crypto/internal/fips140/subtle.XORBytes": mirror.Mute,
-	chaCha + "(*Cipher).XORKeyStream":         mirror.Mute,
-	aead + "seal":                             mirror.Mute,
-	aead + "open":                             mirror.Mute,
-	aead + "sealGeneric":                      mirror.Mute,
-	aead + "openGeneric":                      mirror.Mute,
+	"crypto/internal/fips140/ed25519.verifyWithDom":         mirror.Skip,
+	module + "ace.(*system).damageCause":                    mirror.Skip,
+	module + "internal/nsquare.(*scalarKernel).pickVarTime": mirror.Mute,
 }
 
 // sameOutcome is for runs that return the same error, or reject as many cells.
-var sameOutcome = mirror.Policy{Treat: treat, SkipCall: checksPoint}
+var sameOutcome = mirror.Policy{Treat: treat, SkipCall: checksPoint, Watch: isUnproved}
+
+// isUnproved leaves out the kernels, whose addresses package asmcheck follows for all inputs.
+func isUnproved(f mirror.Function) bool {
+	return !strings.HasPrefix(f.Name, module) || !strings.HasSuffix(f.File, ".s")
+}
 
 // checksPoint finds where Go's Ed25519 compares a point with the zero value.
 func checksPoint(caller, callee mirror.Function) bool {
@@ -56,9 +50,9 @@ func isRuntime(f mirror.Function) bool {
 
 // onRejection lists where a cell that Sanitize rejects may differ from one that it accepts.
 var onRejection = map[string]mirror.Treatment{
-	aead + "Open":                  mirror.Skip,
-	module + "ace.(*guard).unseal": mirror.Mute,
-	module + "ace.(*guard).admit":  mirror.Mute,
+	"golang.org/x/crypto/chacha20poly1305.(*chacha20poly1305).Open": mirror.Skip,
+	module + "ace.(*guard).unseal":                                  mirror.Mute,
+	module + "ace.(*guard).admit":                                   mirror.Mute,
 }
 
 var anyOutcome = mirror.Policy{
@@ -67,4 +61,5 @@ var anyOutcome = mirror.Policy{
 		comparesPrefix := callee.Name == "runtime.memequal" && onRejection[caller.Name] == mirror.Mute
 		return comparesPrefix || checksPoint(caller, callee)
 	},
+	Watch: func(mirror.Function) bool { return false },
 }

@@ -22,6 +22,7 @@ const (
 	pointSize  = 32
 	minuteSize = 8
 	tagSize    = 16
+	wrapSize   = 32
 	paramsHead = 7 + pointSize // suite, n, capacity and Z
 )
 
@@ -30,7 +31,7 @@ func paramsOf(p *ace.Params) []byte {
 	return must(p.MarshalBinary())[wire.HeaderSize:][:paramsHead+p.Roles()*p.ElementSize()]
 }
 
-func reseal(m *ace.MasterKey, cell []byte, change func(gates []byte)) {
+func reseal(m *ace.MasterKey, cell []byte, change func(gatesAndRest []byte)) {
 	params, e := paramsOf(m.Params()), cell[prefixSize:][:pointSize]
 	z := must(m.SanitizerKey().MarshalBinary())[wire.HeaderSize+len(params):][:pointSize]
 	shared := must(new(group.Point).SetCanonicalBytes(e))

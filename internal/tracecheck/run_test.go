@@ -10,6 +10,8 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -80,19 +82,19 @@ func (s subject) mirror(t *testing.T, policy mirror.Policy) mirrored {
 
 // A job is one traced call.
 type job struct {
-	name, operation  string
-	key, input, seed []byte
-	outcome          string
-	output           []byte // checked unless nil
+	name, operation string
+	key, input      []byte
+	seed            [32]byte
+	outcome         string
+	output          []byte // checked unless nil
 }
 
 // compare starts a process for each list of jobs. The jobs at one index must give
 // one trace, which it passes to each. It stops at the first that do not.
 func (m mirrored) compare(t *testing.T, backend string, runs [][]job, each func(job, mirror.Summary)) error {
 	t.Helper()
-	outputs, traces := make([]*bufio.Reader, len(runs)), make([]io.Reader, len(runs))
-	for i, jobs := range runs {
-		outputs[i] = m.start(t, backend, jobs)
+	outputs, traces := m.start(t, backend, runs), make([]io.Reader, len(runs))
+	for i := range runs {
 		traces[i] = outputs[i]
 	}
 	for at, first := range runs[0] {
@@ -112,27 +114,32 @@ func (m mirrored) compare(t *testing.T, backend string, runs [][]job, each func(
 	return nil
 }
 
-func (s subject) start(t *testing.T, backend string, jobs []job) *bufio.Reader {
+// start returns each run's output. A run ends after its last job, or at the first that nobody reads.
+func (s subject) start(t *testing.T, backend string, runs [][]job) (outputs []*bufio.Reader) {
 	t.Helper()
-	args := append(append([]string{}, s.emulator...), s.path)
-	for _, j := range jobs {
-		args = append(args, j.operation, hex.EncodeToString(j.key), hex.EncodeToString(j.input), hex.EncodeToString(j.seed))
+	args := append(slices.Clone(s.emulator), s.path, strconv.Itoa(len(runs)))
+	for _, j := range slices.Concat(runs...) {
+		args = append(args, j.operation, hex.EncodeToString(j.key), hex.EncodeToString(j.input), hex.EncodeToString(j.seed[:]))
 	}
 	var stderr bytes.Buffer
-	cmd := exec.CommandContext(t.Context(), args[0], args[1:]...)
+	cmd := exec.Command(args[0], args[1:]...)
 	cmd.Env, cmd.Stderr = []string{"ACE_BACKEND=" + backend, "GODEBUG=asyncpreemptoff=1", "GOMAXPROCS=1", "GOGC=off"}, &stderr
-	stdout, err := cmd.StdoutPipe()
-	if err == nil {
-		err = cmd.Start()
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
 	t.Cleanup(func() {
-		_ = cmd.Wait() // The test's context has killed it, unless it was done.
-		if stderr.Len() > 0 {
-			t.Errorf("the subject said:\n%.2000s", &stderr)
+		if err := cmd.Wait(); err != nil || stderr.Len() > 0 {
+			t.Errorf("the subject ended with %v:\n%.2000s", err, &stderr)
 		}
 	})
-	return bufio.NewReader(stdout)
+	for range runs {
+		r, w, err := os.Pipe()
+		if err != nil {
+			t.Fatal(err)
+		}
+		t.Cleanup(func() { _ = r.Close() })
+		defer func() { _ = w.Close() }()
+		outputs, cmd.ExtraFiles = append(outputs, bufio.NewReader(r)), append(cmd.ExtraFiles, w)
+	}
+	if err := cmd.Start(); err != nil {
+		t.Fatal(err)
+	}
+	return outputs
 }

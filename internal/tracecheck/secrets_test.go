@@ -22,7 +22,7 @@ type shape struct {
 // A variant is one set of secrets. Each also has keys of its own.
 type variant struct {
 	sender string // "all", "non" or "odd": the slots that it may write to
-	// fill makes the message, and the coins if it is not random.
+	// fill makes the message. Without it, the message is zeros and every coin is 1.
 	fill func(b []byte)
 	// spoil changes the gate and the load of a slot before they are sanitized.
 	spoil func(slot int, gate, load, factor []byte)
@@ -67,7 +67,7 @@ type world struct {
 	config  ace.Config
 	master  *ace.MasterKey
 	message []byte
-	seed    []byte
+	seed    [32]byte
 }
 
 const capacity = 64
@@ -96,7 +96,7 @@ func newWorld(s shape, v variant, bare bool) *world {
 		w.message = make([]byte, capacity/2)
 	}
 	if v.fill == nil {
-		return w // zeros, and no seed
+		return w
 	}
 	v.fill(w.message)
 	if bare && s.suite == ace.Ristretto255 {
@@ -104,8 +104,7 @@ func newWorld(s shape, v variant, bare bool) *world {
 	} else if bare {
 		w.message[0] &= 0x7f
 	}
-	w.seed = make([]byte, 32)
-	random(w.seed)
+	random(w.seed[:])
 	return w
 }
 
@@ -146,6 +145,30 @@ func (w *world) spoiled() []byte {
 	return sealed
 }
 
+// invalid returns cells in which the last slot has a wrong wrap, or one of two loads that are not well formed.
+func (w *world) invalid(i int) []byte {
+	sealed, half := w.sealedBy("all"), 2*w.master.Params().ElementSize()
+	for cell := range slices.Chunk(sealed, w.master.Params().SealedSize()) {
+		reseal(w.master, cell, func(inside []byte) {
+			switch entry := inside[w.roles*half+(w.roles-1)*(half+wrapSize):]; i {
+			case 0:
+				entry[half]++
+			case 1:
+				ones(entry[:half])
+			default:
+				copy(entry, w.factor(w.roles-1))
+			}
+		})
+	}
+	return sealed
+}
+
+// forged changes the first, a middle or the last byte of the tag or stamp that ends the cells.
+func forged(cells []byte, i int) []byte {
+	cells[len(cells)-tagSize+i*(tagSize-1)/2]++
+	return cells
+}
+
 func (w *world) job(name, operation string, key encoding.BinaryMarshaler, input []byte, outcome string) job {
 	mode := map[bool]string{true: "bare", false: "cells"}[w.config.Bare]
 	return job{fmt.Sprint(w.suite, "/", mode, "/", name), operation, must(key.MarshalBinary()), input, w.seed, outcome, nil}
@@ -153,7 +176,7 @@ func (w *world) job(name, operation string, key encoding.BinaryMarshaler, input 
 
 // jobs lists the calls of variant i. Those at one index have the same outcome in every variant.
 func (w *world) jobs(i int) []job {
-	receiver := must(w.master.ReceiverKey(role(2 * i % w.roles))) // a slot of its own, if there are enough
+	receiver := must(w.master.ReceiverKey(role(w.roles - 1)))
 	decrypt := func(name string, input []byte, outcome string) job {
 		return w.job(name, "decrypt", receiver, input, outcome)
 	}
@@ -167,7 +190,13 @@ func (w *world) jobs(i int) []job {
 	if !w.config.Bare {
 		// No right, gates that were not well formed, and cover cells.
 		unread := w.sanitized([][]byte{w.sealedBy("non"), spoiled, make([]byte, len(spoiled))}[i])
-		return append(jobs, read, decrypt("Decrypt with no right", unread, "unread"))
+		jobs = append(jobs, read,
+			decrypt("Decrypt with no right", unread, "unread"),
+			decrypt("Decrypt of an invalid cell", w.sanitized(w.invalid(i)), "invalid"))
+		if w.suite == ace.Ristretto255 { // The seal is the same in every suite.
+			jobs = append(jobs, w.job("Sanitize with a wrong tag", "sanitize", w.master.SanitizerKey(), forged(w.sealedBy("all"), i), "rejected"))
+		}
+		return append(jobs, decrypt("Decrypt with a wrong stamp", forged(w.sanitized(w.sealedBy("all")), i), "damaged"))
 	}
 
 	if i == 1 { // In a bare system, having no right has the same outcome.

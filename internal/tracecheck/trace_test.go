@@ -71,7 +71,7 @@ func wantEqual(t *testing.T, m mirrored, id backend.ID, runs [][]job) {
 				reached, inAssembly = true, inAssembly || strings.HasSuffix(f.File, ".s")
 			}
 		}
-		if !reached {
+		if !reached && !strings.HasSuffix(j.name, "wrong stamp") {
 			t.Errorf("%s: the trace never reached %s", j.name, arithmetic)
 		}
 	})

@@ -29,6 +29,7 @@ type encoding struct {
 	escape      byte // 0 for none, and 1, 2 and 3 for 0F, 0F 38 and 0F 3A
 	operandAt   int  // the offset of ModRM, or else of the immediate
 	relative    bool // ModRM is followed by a distance from the next instruction
+	operandEnd  int  // where the address ends, or 0 without ModRM
 	size        int  // 0 if the instruction is not known
 }
 
@@ -53,9 +54,9 @@ func parse(code []byte) (e encoding) {
 	case b[i] == 0xc5: // VEX
 		e.escape, i = 1, i+2
 	case b[i] == 0xc4: // VEX
-		e.escape, i = b[i+1]&3, i+3
+		e.rex, e.escape, i = ^b[i+1]>>5, b[i+1]&3, i+3
 	case b[i] == 0x62: // EVEX
-		e.escape, i = b[i+1]&3, i+4
+		e.rex, e.escape, i = ^b[i+1]>>5, b[i+1]&3, i+4
 	case b[i] == 0x0f && b[i+1]&^2 == 0x38:
 		e.escape, i = 2+b[i+1]>>1&1, i+2
 	case b[i] == 0x0f:
@@ -81,6 +82,7 @@ func parse(code []byte) (e encoding) {
 		} else if mod == 2 || mod == 0 && base == 5 {
 			i += 4
 		}
+		e.operandEnd = i
 	}
 	switch {
 	case form == 'b' || form == 'B':
@@ -94,6 +96,12 @@ func parse(code []byte) (e encoding) {
 		e.size = i
 	}
 	return e
+}
+
+// fixed reports whether the operand is a global, or a constant distance from SP.
+func (e encoding) fixed(code []byte) bool {
+	operand := code[e.operandAt:e.operandEnd]
+	return e.relative || len(operand) > 1 && operand[0]&7 == 4 && operand[1]&0x3f == 0x24 && e.rex&3 == 0
 }
 
 func (amd64) decode(code []byte, pc uint32) inst {
@@ -114,8 +122,7 @@ func (amd64) decode(code []byte, pc uint32) inst {
 		in.flow = back
 	case op == 0xff:
 		in.flow = [8]flow{0: onward, 1: onward, 2: computedCall, 4: computedJump, 6: onward}[operand[0]>>3&7]
-		fromStack := len(operand) > 1 && operand[0]&7 == 4 && operand[1]&7 == 4 && e.rex&1 == 0
-		if in.flow != onward && (e.relative || fromStack) {
+		if in.flow != onward && e.fixed(code) {
 			in.flow = unknown
 		}
 	}
@@ -163,12 +170,52 @@ func (a amd64) record(word uint32) { a.store(func() { a.op("\xc7\x06", word) }) 
 // recordArgument stores %eax, %ebx or %ecx.
 func (a amd64) recordArgument(i int) { a.store(func() { a.bytes(0x89, "\x06\x1e\x0e"[i]) }) }
 
+const opMov, opLea = 0x8b, 0x8d
+
+// fetch pushes %rax, and sets it to in's operand or to its address.
+func (a amd64) fetch(opcode byte, in inst) {
+	e := parse(in.bytes)
+	a.bytes(0x50, 0x48|e.rex&3, opcode, in.bytes[e.operandAt]&^0x38)
+	a.bytes(in.bytes[e.operandAt+1 : e.operandEnd]...)
+}
+
+// watch records the address that in uses, what it divides, or if it copies or
+// clears, its first two arguments. Of each it keeps 24 bits, which no site is mistaken for.
+func (a amd64) watch(in inst, copies bool) {
+	low := func(register int) {
+		a.record(in.pc << 1)
+		a.store(func() { a.bytes(0x89, "\x06\x1e"[register], 0xc6, 0x46, 3, 0) }) // mov %eax or %ebx, (%rsi); movb $0, 3(%rsi)
+	}
+	operand := func(opcode byte) {
+		a.fetch(opcode, in)
+		low(0)
+		a.bytes(0x58) // pop %rax
+	}
+	e := parse(in.bytes)
+	if copies {
+		low(0)
+		low(1)
+	}
+	if e.operandEnd == 0 {
+		return
+	}
+	op, modRM := int(e.escape)<<8|int(e.opcode), in.bytes[e.operandAt]
+	const nop = 0x11f
+	if modRM>>6 != 3 && op != opLea && op != nop && !e.fixed(in.bytes) {
+		operand(opLea)
+	}
+	if op&^1 == 0xf6 && modRM>>3&6 == 6 { // div, idiv
+		if low(0); modRM>>6 == 3 { // Go always puts the divisor in a register.
+			operand(opMov)
+		}
+	}
+}
+
 func (a amd64) computed(in inst) {
 	const slot = tableAt // the entry for the file's header is free
 	e := parse(in.bytes)
 	modRM := in.bytes[e.operandAt]
-	a.bytes(0x50, 0x48|e.rex&3, 0x8b, modRM&^0x38) // push %rax; mov target, %rax
-	a.bytes(in.bytes[e.operandAt+1:]...)
+	a.fetch(opMov, in)
 	a.recordArgument(0)
 	a.op("\x8b\x04\x85", 1<<32+tableAt-4*textAt) // mov table(,%rax,4), %eax
 	a.op("\x48\x89\x04\x25", slot)               // mov %rax, slot
@@ -190,5 +237,3 @@ func (a amd64) send(limit, skip uint32) {
 }
 
 func (a amd64) trap() { a.bytes(0x0f, 0x0b) } // ud2
-
-func (a amd64) identity(uint32) { a.bytes(0xc3) } // ret

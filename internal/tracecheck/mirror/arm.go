@@ -117,7 +117,3 @@ func (a arm) send(limit, skip uint32) {
 }
 
 func (a arm) trap() { a.words(0xe7f000f0) } // udf
-
-func (a arm) identity(n uint32) {
-	a.words(0xe59d0004, 0xe58d0004+4*n, 0xe12fff1e) // ldr r0, [sp, #4]; str r0, result; bx lr
-}

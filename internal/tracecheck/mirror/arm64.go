@@ -120,5 +120,3 @@ func (a arm64) send(limit, skip uint32) {
 }
 
 func (a arm64) trap() { a.words(0) } // udf
-
-func (a arm64) identity(uint32) { a.words(0xd65f03c0) } // ret

@@ -9,8 +9,8 @@ import (
 )
 
 // A trace comes in blocks: the cursor, and then 32-bit records. A record is twice
-// the address of a branch or call, plus one for a branch that was taken; or else
-// the size or the target that goes with the record before it, which is a smaller
+// the address of an instruction, plus one for a branch that was taken; or else
+// the size, target or operand that goes with the record before it, which is a smaller
 // number. After Enter returns, the program itself ends the trace with a zero word.
 
 // A Place is an instruction. For inlined code, File and Line are the inner
@@ -41,8 +41,11 @@ func (p *Parting) Error() string {
 // A Summary describes a trace that all runs share.
 type Summary struct {
 	Records int64
-	Reached []Function // those in which a record was made
+	Reached []Function // those in which one of the first records was made
 }
+
+// surveyed is how many records [Summary.Reached] takes in. Decoding costs more than comparing.
+const surveyed = 1 << 24
 
 // Compare reads one trace from each run. If they differ, the error is a [*Parting].
 func (im *Image) Compare(runs ...io.Reader) (Summary, error) {
@@ -64,14 +67,9 @@ func (im *Image) Compare(runs ...io.Reader) (Summary, error) {
 			}
 		}
 		records += int64(len(first) / 4)
-		// Most blocks repeat one loop, and most of the time would go into decoding them.
-		var last [4]byte
-		for i := 0; i < len(first); i += 4 {
-			if record := [4]byte(first[i:]); record != last {
-				last = record
-				if pc, ok := im.site(first[i:]); ok {
-					seen[pc-im.textStart] = true
-				}
+		for i := 0; i < len(first) && records < surveyed; i += 4 {
+			if pc, ok := im.site(first[i:]); ok {
+				seen[pc-im.textStart] = true
 			}
 		}
 	}

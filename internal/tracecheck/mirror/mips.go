@@ -107,7 +107,3 @@ func (m mips) send(limit, skip uint32) {
 }
 
 func (m mips) trap() { m.words(0x0000000d) } // break
-
-func (m mips) identity(n uint32) {
-	m.words(0x8fa20004, 0xafa20004+4*n, 0x03e00008, mipsNop) // lw v0, 4(sp); sw v0, result; jr ra
-}

@@ -8,7 +8,7 @@
 // is skipped. [Image.Compare] reads the records of several runs in step.
 //
 // The Go runtime cannot walk a stack that returns into the mirror. So the program
-// must turn off garbage collection, profiling and preemption by signal, and grow
+// must run without garbage collection, profiling or preemption by signal, and grow
 // its stack beforehand. Only one goroutine may enter.
 package mirror
 
@@ -66,6 +66,8 @@ type Policy struct {
 	Treat func(Function) Treatment
 	// SkipCall picks direct calls that skip their callee, though other calls trace it.
 	SkipCall func(caller, callee Function) bool
+	// Watch picks the traced functions whose addresses and divisions are recorded too, on amd64.
+	Watch func(Function) bool
 }
 
 // An Image is a program with a mirror.

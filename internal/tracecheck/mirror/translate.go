@@ -53,8 +53,6 @@ type isa interface {
 	// is below limit, when it goes to skip. It starts a function, where flags are dead.
 	send(limit, skip uint32)
 	trap()
-	// identity writes a Go function of n words that returns the first.
-	identity(n uint32)
 }
 
 // An output is machine code that will lie at start.
@@ -136,27 +134,15 @@ func (t *translator) translate() (table, code []byte, err error) {
 		}
 	}
 
-	code = t.out.code
-	// The runtime fills the cache of a type assertion at a random moment, which
-	// changes the caller's branches from then on. Keep each cache empty.
-	t.patch("runtime.buildTypeAssertCache", func(uint32) { t.isa.identity(3) })
-	t.patch("runtime.buildInterfaceSwitchCache", func(uint32) { t.isa.identity(4) })
-	if !t.patch(Enter, func(start uint32) { t.isa.transfer(jump, t.mirrored(start)) }) {
+	enter := slices.IndexFunc(t.functions, func(f Function) bool { return f.Name == Enter })
+	if enter < 0 {
 		return nil, nil, errors.New("mirror: the program has no function " + Enter)
 	}
+	code, start := t.out.code, t.functions[enter].start
+	t.out.start, t.out.code = start, nil
+	t.isa.transfer(jump, t.mirrored(start))
+	copy(t.text[start-t.textStart:], t.out.code)
 	return t.table, code, nil
-}
-
-// patch overwrites the start of an original function, if the program has it.
-func (t *translator) patch(name string, write func(start uint32)) bool {
-	i := slices.IndexFunc(t.functions, func(f Function) bool { return f.Name == name })
-	if i >= 0 {
-		start := t.functions[i].start
-		t.out.start, t.out.code = start, nil
-		write(start)
-		copy(t.text[start-t.textStart:], t.out.code)
-	}
-	return i >= 0
 }
 
 func (t *translator) entry(pc uint32) []byte    { return t.table[(pc-textAt)*t.stride:] }
@@ -195,6 +181,8 @@ func (t *translator) sweep(f Function) (body []inst) {
 
 func (t *translator) writeFunction(f Function, body []inst) {
 	traced, limit := t.Treat(f) == Trace, uint32(fullAt)
+	watcher, watched := t.isa.(amd64)
+	watched = watched && traced && t.Watch(f)
 	if f.Name == Leave {
 		limit = 0
 	}
@@ -202,6 +190,10 @@ func (t *translator) writeFunction(f Function, body []inst) {
 		t.order.PutUint32(t.entry(in.pc), t.out.pc())
 		if in.pc == f.start {
 			t.out.over(func(skip uint32) { t.isa.send(limit, skip) }, func() {})
+		}
+		if watched {
+			_, sized := sizeArguments[t.function(in.target).Name]
+			watcher.watch(in, sized)
 		}
 		if !in.conditional {
 			t.write(in, traced)

@@ -1,3 +1,5 @@
+//go:build linux
+
 package main
 
 import (
@@ -13,6 +15,9 @@ var leaks = map[string]func(secret []byte){
 	"equal":    leakEqual,
 	"length":   leakLength,
 	"target":   leakTarget,
+	"index":    leakIndex,
+	"source":   leakSource,
+	"divide":   leakDivide,
 	"min":      leakMin,
 }
 
@@ -61,4 +66,16 @@ func leakTarget(secret []byte) {
 // leakMin has no branch in its source, nor on a 64-bit CPU.
 func leakMin(secret []byte) {
 	binary.BigEndian.PutUint64(sink[:], min(binary.BigEndian.Uint64(secret), 1<<40)) // leak: min
+}
+
+func leakIndex(secret []byte) {
+	sink[0] = zeros[secret[0]&63] // leak: index
+}
+
+func leakSource(secret []byte) {
+	copy(sink[:], zeros[secret[0]&1:][:len(secret)/2]) // leak: source
+}
+
+func leakDivide(secret []byte) {
+	sink[0] = byte(uint(len(secret)) / (uint(secret[0]) | 1)) // leak: divide
 }

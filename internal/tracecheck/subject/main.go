@@ -1,8 +1,11 @@
-// Subject is the program that package tracecheck traces. Each four arguments are
-// one job: an operation, and in hex a key, an input and a seed for the coins.
+//go:build linux
+
+// Subject is the program that package tracecheck traces. Its first argument is a
+// number of runs, which share the others equally. Each four are one job: an
+// operation, and in hex a key, an input and a seed for the coins.
 //
-// After each job's trace it prints a zero word and one line: the back end, the
-// outcome and the output in hex.
+// Run i writes to descriptor 3 + i. After each job's trace it prints a zero word
+// and one line: the back end, the outcome and the output in hex.
 package main
 
 import (
@@ -16,19 +19,22 @@ import (
 	"runtime"
 	"runtime/debug"
 	"slices"
+	"strconv"
+	"syscall"
 
 	"github.com/acecore/acecore/ace"
 )
 
 func main() {
-	// The runtime must never walk this goroutine's stack, and with one P and no
-	// collection, what a sync.Pool returns depends only on the calls before.
+	// The runtime must never walk this goroutine's stack.
 	runtime.MemProfileRate = 0
 	runtime.GOMAXPROCS(1)
 	debug.SetGCPercent(-1)
 	growStack(0)
 
-	for job := range slices.Chunk(os.Args[1:], 4) {
+	runs, args := must(strconv.Atoi(os.Args[1])), os.Args[2:]
+	share := len(args) / runs
+	for job := range slices.Chunk(args[split(runs)*share:][:share], 4) {
 		run := prepare(job[0], must(hex.DecodeString(job[1])), must(hex.DecodeString(job[2])))
 		rand.Reader = newCoins(must(hex.DecodeString(job[3])))
 		var out []byte
@@ -36,6 +42,41 @@ func main() {
 		traced(func() { out, err = run() })
 		fmt.Printf("\x00\x00\x00\x00%s %s %x\n", ace.Backend(), outcome(err), out)
 	}
+}
+
+// split returns once in each of n processes, with its number. They start from one
+// state and have one thread, so nothing preempts them, and the runtime gives them
+// the same addresses, pools and random choices for as long as they act alike.
+func split(n int) int {
+	if fork() == 0 { // This leaves the runtime's other threads behind.
+		for run := range n {
+			if fork() == 0 {
+				return must(run, errors.Join(syscall.Dup3(3+run, 1, 0), closeOutputs(n)))
+			}
+		}
+	}
+	// A run with children would have its writes cut short by their signals, so a parent only waits.
+	must(0, closeOutputs(n))
+	for {
+		if _, err := syscall.Wait4(-1, nil, 0, nil); errors.Is(err, syscall.ECHILD) {
+			os.Exit(0)
+		}
+	}
+}
+
+func closeOutputs(n int) (err error) {
+	for run := range n {
+		err = errors.Join(err, syscall.Close(3+run))
+	}
+	return err
+}
+
+func fork() (child uintptr) {
+	child, _, errno := syscall.RawSyscall6(syscall.SYS_CLONE, uintptr(syscall.SIGCHLD), 0, 0, 0, 0, 0)
+	if errno != 0 {
+		log.Fatal(errno)
+	}
+	return child
 }
 
 //go:noinline
@@ -96,6 +137,8 @@ func outcome(err error) string {
 		return "unread"
 	case errors.Is(err, ace.ErrDamaged):
 		return "damaged"
+	case errors.Is(err, ace.ErrInvalid):
+		return "invalid"
 	}
 	return "failed"
 }
@@ -107,13 +150,13 @@ type coins struct {
 	keep   byte // 0 makes every draw the big-endian number 1
 }
 
-// newCoins takes up to 32 bytes. With none, the coins are as far from random as they can be.
+// newCoins takes 32 bytes. With zeros, the coins are as far from random as they can be.
 func newCoins(seed []byte) coins {
-	var full [32]byte
-	if copy(full[:], seed) == 0 {
-		return coins{mathrand.NewChaCha8(full), 0}
+	c := coins{source: mathrand.NewChaCha8([32]byte(seed))}
+	if [32]byte(seed) != [32]byte{} {
+		c.keep = 0xff
 	}
-	return coins{mathrand.NewChaCha8(full), 0xff}
+	return c
 }
 
 func (c coins) Read(b []byte) (int, error) {
