@@ -18,9 +18,9 @@
 // [ReplayFilter].
 //
 // Keys are immutable, apart from their Unmarshal methods, and safe for concurrent
-// use. They print no secret under fmt or as a value of log/slog. MarshalText does
-// give the secret, so encoders such as encoding/json write it, also for a struct
-// that holds a key and is handed to slog's JSON handler.
+// use. They print no secret under fmt or log/slog, even inside a struct. Only
+// MarshalText and MarshalBinary give the secret. encoding/json reads a key from
+// its PEM text, but refuses to write one.
 //
 // The package starts no goroutine, logs nothing and never panics on input.
 //

@@ -177,6 +177,29 @@ func TestPaillierKeyWithFalsePrimes(t *testing.T) {
 	}
 }
 
+// holders returns a key by value and by pointer, alone and where encoders can reach it.
+func holders[K any](k *K) []any {
+	type byValue struct{ Key K }
+	return []any{*k, k, &k, byValue{*k}, &byValue{*k}, struct{ Key *K }{k}, []K{*k}, []*K{k}, map[string]any{"key": k}}
+}
+
+func TestJSONReadsKeysButWritesOnlyParams(t *testing.T) {
+	w := newWorld(Ristretto255, 64)
+	for _, key := range []fileKey{w.master, w.senders[secret], w.receivers[secret], w.sanitizer} {
+		if _, err := json.Marshal(key); !errors.Is(err, errors.ErrUnsupported) {
+			t.Errorf("%v: got %v", key, err)
+		}
+	}
+	var config struct {
+		Params *Params
+		Key    *SenderKey
+	}
+	text := sure(json.Marshal(map[string]any{"Params": w.master.Params(), "Key": string(sure(w.senders[secret].MarshalText()))}))
+	if err := json.Unmarshal(text, &config); err != nil || config.Params.Fingerprint() != w.id || config.Key.Role() != "secret" {
+		t.Errorf("got %v, %v", config, err)
+	}
+}
+
 func TestKeysPrintNoSecret(t *testing.T) {
 	w := newWorld(Ristretto255, 64)
 	m := w.master.get()
@@ -198,8 +221,10 @@ func TestKeysPrintNoSecret(t *testing.T) {
 		mp *MasterKey
 	}
 	all := nested{*w.senders[secret], *w.receivers[secret], *w.sanitizer, *w.master, w.senders[secret], w.receivers[secret], w.sanitizer, w.master}
+	values := []any{all, &all, reflect.ValueOf(all.mp)}
+	values = slices.Concat(values, holders(all.sp), holders(all.rp), holders(all.zp), holders(all.mp))
 	var out bytes.Buffer
-	for _, v := range []any{all, &all, all.s, all.r, all.z, all.m, all.sp, all.rp, all.zp, all.mp, reflect.ValueOf(all.mp)} {
+	for _, v := range values {
 		for _, verb := range "vTtbcdoOqxXUeEfFgGspwz" {
 			for _, flag := range []string{"", "+", "#"} {
 				fmt.Fprintf(&out, "%"+flag+string(verb)+"\n", v)

@@ -1,6 +1,7 @@
 package ace
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"log/slog"
@@ -75,3 +76,22 @@ func (k *ReceiverKey) LogValue() slog.Value { return slog.StringValue(k.String()
 
 // LogValue makes slog write String, where it would otherwise call MarshalText.
 func (k *SanitizerKey) LogValue() slog.Value { return slog.StringValue(k.String()) }
+
+// refuseJSON keeps encoding/json from calling MarshalText. slog's JSON handler hands it
+// any struct, slice or map, without asking the keys inside for their LogValue. A
+// description in place of the error would let a program save that and lose the key.
+func refuseJSON(key fmt.Stringer) ([]byte, error) {
+	return nil, fmt.Errorf("%w: %v is secret and is not written as JSON; to save it, call MarshalText", errors.ErrUnsupported, key)
+}
+
+// MarshalJSON fails with [errors.ErrUnsupported], so that no log of a struct holds the secret.
+func (m *MasterKey) MarshalJSON() ([]byte, error) { return refuseJSON(m) }
+
+// MarshalJSON fails with [errors.ErrUnsupported], so that no log of a struct holds the secret.
+func (k *SenderKey) MarshalJSON() ([]byte, error) { return refuseJSON(k) }
+
+// MarshalJSON fails with [errors.ErrUnsupported], so that no log of a struct holds the secret.
+func (k *ReceiverKey) MarshalJSON() ([]byte, error) { return refuseJSON(k) }
+
+// MarshalJSON fails with [errors.ErrUnsupported], so that no log of a struct holds the secret.
+func (k *SanitizerKey) MarshalJSON() ([]byte, error) { return refuseJSON(k) }
