@@ -2,6 +2,7 @@ package ace
 
 import (
 	"bytes"
+	"fmt"
 	"math/big"
 	"slices"
 	"testing"
@@ -33,8 +34,11 @@ var faultySanitizers = []struct {
 		}
 		copy(s1, firstS1)
 	}},
-	{"shortens s1", "identity elements", nil, func(a algebra, _ int, s1, _, _ []byte) {
+	{"cuts s1 to a byte", "identity elements", nil, func(a algebra, _ int, s1, _, _ []byte) {
 		copy(s1, a.coin(big.NewInt(1+int64(int(s1[5])%255/stride()*stride()))))
+	}},
+	{"cuts s1 to 128 bits", "identity elements", func(w *world) bool { return w.suite != Ristretto255 && w.bare() }, func(_ algebra, _ int, s1, _, _ []byte) {
+		clear(s1[:len(s1)-16])
 	}},
 	{"leaves out s2", "chosen coins", nil, func(a algebra, _ int, _, s2, _ []byte) {
 		if clear(s2); a != (pointAlgebra{}) {
@@ -78,27 +82,47 @@ func (w *world) passingTheBody(sealed []byte) []byte {
 	return cell
 }
 
-// TestSanitizerCoins covers what is too long for the games to search: through the
-// public API, no coin repeats, and each of the low 252 bits takes both values.
+// TestSanitizerCoins covers what the games cannot search: in ristretto255, an s1 of
+// 128 bits takes 2^64 steps to find. So it looks at the coins themselves.
 func TestSanitizerCoins(t *testing.T) {
 	eachMode(t, Ristretto255, func(t *testing.T, w *world) {
-		var coins [][]byte
-		g := *w.sanitizer.get()
-		g.san = badCoins{g.san, w.width, func(_ int, s1, s2, _ []byte) { coins = append(coins, slices.Clone(s1), slices.Clone(s2)) }}
-		const count = 45 // more than one chunk
-		(&SanitizerKey{hide(&g)}).Sanitize(nil, bytes.Repeat(w.seal(public, w.message()), count))
-		for bit := range 252 {
-			var ones [2]int // in s1 and in s2
-			for i, c := range coins {
-				ones[i%2] += int(c[bit/8] >> (bit % 8) & 1)
-			}
-			if min(ones[0], ones[1]) == 0 || max(ones[0], ones[1]) == len(coins)/2 {
-				t.Fatalf("bit %d is fixed", bit)
-			}
+		if err := w.checkCoins(func(_, _ []byte) {}); err != nil {
+			t.Error(err)
 		}
-		slices.SortFunc(coins, bytes.Compare)
-		if got := len(slices.CompactFunc(coins, bytes.Equal)); got != 2*count*w.n {
-			t.Errorf("%d distinct coins for %d slots", got, count*w.n)
+		for fault, spoil := range map[string]func(s1, s2 []byte){
+			"an s1 of 128 bits": func(s1, _ []byte) { clear(s1[16:]) },
+			"an s2 of 248 bits": func(_, s2 []byte) { clear(s2[31:]) },
+			"s2 equal to s1":    func(s1, s2 []byte) { copy(s2, s1) },
+		} {
+			if w.checkCoins(spoil) == nil {
+				t.Errorf("%s passes", fault)
+			}
 		}
 	})
+}
+
+// checkCoins watches Sanitize: no coin may repeat, and each of the low 252 bits must take both values.
+func (w *world) checkCoins(spoil func(s1, s2 []byte)) error {
+	var coins [][]byte
+	g := *w.sanitizer.get()
+	g.san = badCoins{g.san, w.width, func(_ int, s1, s2, _ []byte) {
+		spoil(s1, s2)
+		coins = append(coins, slices.Clone(s1), slices.Clone(s2))
+	}}
+	const count = 45 // more than one chunk
+	(&SanitizerKey{hide(&g)}).Sanitize(nil, bytes.Repeat(w.seal(public, w.message()), count))
+	for bit := range 252 {
+		var ones [2]int // in s1 and in s2
+		for i, c := range coins {
+			ones[i%2] += int(c[bit/8] >> (bit % 8) & 1)
+		}
+		if min(ones[0], ones[1]) == 0 || max(ones[0], ones[1]) == len(coins)/2 {
+			return fmt.Errorf("bit %d is fixed", bit)
+		}
+	}
+	slices.SortFunc(coins, bytes.Compare)
+	if got := len(slices.CompactFunc(coins, bytes.Equal)); got != 2*count*w.n {
+		return fmt.Errorf("%d distinct coins for %d slots", got, count*w.n)
+	}
+	return nil
 }

@@ -128,7 +128,7 @@ func (a *attempt) recognises(challenge []byte) bool {
 		return true
 	}
 	outputs := slices.Collect(slices.Chunk(challenge, a.sanitizedSize()))
-	return a.seesChosenBytes(outputs) || a.seesJacobi(outputs) || a.decrypts(outputs[0])
+	return a.seesChosenBytes(outputs) || a.seesJacobi(outputs) || a.seesShortS1(outputs[0]) || a.decrypts(outputs[0])
 }
 
 // windows calls f with every 16 consecutive bytes of b.
@@ -175,6 +175,23 @@ func (a *attempt) seesJacobi(outputs [][]byte) bool {
 	return true
 }
 
+// seesShortS1 solves m + d·s1 for s1, in bare Paillier, and reports whether that lacks 64 bits
+// or more. In ristretto255 the same takes a discrete logarithm, and in cells m is not known.
+func (a *attempt) seesShortS1(output []byte) bool {
+	r, ok := a.algebra.(residueAlgebra)
+	if !ok || !a.bare() {
+		return false
+	}
+	n := r.modulus(public)
+	mask := bigSub(a.number(sure(a.receivers[public].Decrypt(nil, output))), a.number(a.element))
+	return bigMod(bigMul(mask, new(big.Int).ModInverse(a.offset(public), n)), n).BitLen() <= n.BitLen()-64
+}
+
+// offset returns d for a corrupt receiver's slot: what its gate holds, less α.
+func (a *attempt) offset(j int) *big.Int {
+	return bigSub(a.eks[j], a.number(at(a.senders[public].get().eks, j, a.width)))
+}
+
 // decrypts tries for the element that went through the gates: directly, by trying
 // every s1 of one byte, and by cancelling an s1 that two slots share.
 func (a *attempt) decrypts(output []byte) bool {
@@ -187,7 +204,7 @@ func (a *attempt) decrypts(output []byte) bool {
 		}
 		values[j] = make([]byte, a.width)
 		a.receivers[j].get().dec.decrypt(values[j], make([]int, 1), at(a.afterPrefix(output), j, a.half))
-		d[j] = bigSub(a.eks[j], a.number(at(a.senders[public].get().eks, j, a.width)))
+		d[j] = a.offset(j)
 	}
 	guesses := append(a.cancel(values, d), values[0], values[1])
 	for s1 := int64(1); s1 < 256; s1 += int64(stride()) {
