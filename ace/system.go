@@ -18,10 +18,10 @@ import (
 
 // Limits of the format.
 const (
-	maxRoles        = 4096
-	minCapacity     = 64
-	maxCapacity     = 16 << 20
-	defaultCapacity = 16384
+	maxRoles        = wire.MaxRoles
+	minCapacity     = wire.MinCapacity
+	maxCapacity     = wire.MaxCapacity
+	defaultCapacity = wire.DefaultCapacity
 )
 
 // Sizes that are the same in every suite.

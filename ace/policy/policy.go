@@ -14,10 +14,11 @@ import (
 	"slices"
 
 	"github.com/acecore/acecore/internal/rolename"
+	"github.com/acecore/acecore/internal/wire"
 )
 
 // maxRoles is the limit on each side.
-const maxRoles = 4096
+const maxRoles = wire.MaxRoles
 
 // ErrInvalid is wrapped by every error that this package returns.
 var ErrInvalid = errors.New("invalid policy")

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"math"
 	"path/filepath"
 	"runtime"
 	"sync/atomic"
@@ -15,6 +14,7 @@ import (
 
 	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/internal/atomicfile"
+	"github.com/acecore/acecore/internal/bytesize"
 	"github.com/acecore/acecore/internal/cores"
 	"github.com/acecore/acecore/internal/rolename"
 )
@@ -41,10 +41,12 @@ Examples:
 
 func setupCommand(flags *pflag.FlagSet) action {
 	var config ace.Config
-	var capacity byteSize
 	policyPath, out := flags.String("policy", "", ""), flags.String("out", "", "")
 	suite := flags.String("suite", config.Suite.String(), "")
-	flags.Var(&capacity, "capacity", "")
+	flags.Func("capacity", "", func(text string) (err error) {
+		config.Capacity, err = bytesize.ParseCapacity(text)
+		return err
+	})
 	flags.BoolVar(&config.Bare, "bare", false, "")
 	return func(args []string) error {
 		switch err := config.Suite.UnmarshalText([]byte(*suite)); {
@@ -56,10 +58,7 @@ func setupCommand(flags *pflag.FlagSet) action {
 			return usageError("both --policy FILE and --out DIR are needed")
 		case flags.Changed("capacity") && config.Bare:
 			return usageError("--capacity and --bare exclude each other")
-		case flags.Changed("capacity") && (capacity == 0 || capacity > math.MaxInt32):
-			return usageError("the capacity is %d, and must be from 64 bytes to 16 MiB", int64(capacity))
 		}
-		config.Capacity = int(capacity)
 		return setup(*policyPath, *out, config)
 	}
 }
@@ -80,9 +79,7 @@ func setup(policyPath, out string, config ace.Config) error {
 		doing = "finding primes for receivers"
 	}
 	master, err := ace.SetupParallel(p, config, withProgress(doing))
-	if errors.Is(err, ace.ErrConfig) {
-		return usageError("%w", err)
-	} else if err != nil {
+	if err != nil {
 		return err
 	}
 	if err := writeKeys(dir, keyFiles(master)); err != nil {

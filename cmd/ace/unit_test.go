@@ -24,20 +24,6 @@ func TestHelpFitsTheScreen(t *testing.T) {
 	}
 }
 
-func TestByteSize(t *testing.T) {
-	for text, want := range map[string]byteSize{"0": 0, "64": 64, "1KiB": 1024, "2 gb": 2e9, "16MiB": 16 << 20, "5B": 5} {
-		var got byteSize
-		if err := got.Set(text); err != nil || got != want {
-			t.Errorf("%q: got %d, %v", text, got, err)
-		}
-	}
-	for _, text := range []string{"", "-1", "1K", "1.5MB", "1,024", "9999999TiB"} {
-		if new(byteSize).Set(text) == nil {
-			t.Errorf("%q is accepted", text)
-		}
-	}
-}
-
 func TestEscapeText(t *testing.T) {
 	for text, want := range map[string]string{
 		"":                    "",

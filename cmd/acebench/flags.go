@@ -13,17 +13,16 @@ import (
 
 	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/internal/backend"
+	"github.com/acecore/acecore/internal/bytesize"
 	"github.com/acecore/acecore/internal/workload"
 )
 
-// Limits on flags. Those on roles and capacity are the library's.
+// Limits on flags.
 const (
-	maxRoles                 = 4096
-	minCapacity, maxCapacity = 64, 16 << 20
-	maxBatch                 = 4096
-	maxThreads               = 1024
-	minTime, maxTime         = time.Millisecond, 24 * time.Hour
-	maxListLength            = 64
+	maxBatch         = 4096
+	maxThreads       = 1024
+	minTime, maxTime = time.Millisecond, 24 * time.Hour
+	maxListLength    = 64
 )
 
 var (
@@ -123,17 +122,9 @@ func parseThreads(s string) ([]int, error) {
 	return parseCount(maxThreads)(s)
 }
 
-// parseCapacity refuses a bare K or M, which could mean either kind of unit.
 func parseCapacity(s string) ([]int, error) {
-	digits := strings.TrimRight(s, " bikm")
-	unit := map[string]uint64{
-		"": 1, "b": 1, "kb": 1e3, "kib": 1 << 10, "mb": 1e6, "mib": 1 << 20,
-	}[strings.TrimSpace(s[len(digits):])]
-	n, err := strconv.ParseUint(digits, 10, 32)
-	if n *= unit; err != nil || n < minCapacity || n > maxCapacity {
-		return nil, errors.New("want from 64 bytes to 16MiB, written as 1500, 16KiB or 1MiB")
-	}
-	return []int{int(n)}, nil
+	n, err := bytesize.ParseCapacity(s)
+	return []int{n}, err
 }
 
 // A duration is a flag for a time budget. It is zero until it is given.

@@ -12,6 +12,7 @@ import (
 	"github.com/acecore/acecore/ace/policy"
 	"github.com/acecore/acecore/internal/atomicfile"
 	"github.com/acecore/acecore/internal/backend"
+	"github.com/acecore/acecore/internal/wire"
 	"github.com/acecore/acecore/internal/workload"
 )
 
@@ -49,7 +50,7 @@ Exit status: 0 done, 1 an error, 2 wrong usage.
 
 func (c *speed) flags(fs *pflag.FlagSet) (before, after string) {
 	c.suites.declare(fs, "suite", "ristretto255 (default), paillier2048, paillier3072", parseName(allSuites))
-	c.roles.declare(fs, "roles", "receiver roles, 1 to 4096 (default 8)", parseCount(maxRoles))
+	c.roles.declare(fs, "roles", "receiver roles, 1 to 4096 (default 8)", parseCount(wire.MaxRoles))
 	c.capacities.declare(fs, "capacity", "bytes in a cell, 64 to 16MiB (default 16KiB)", parseCapacity)
 	fs.BoolVar(&c.bare, "bare", false, "measure bare ciphertexts in place of cells")
 	c.batches.declare(fs, "batch", "cells in one call, 1 to 4096 (default 16, or fewer if they are large or slow)", parseCount(maxBatch))

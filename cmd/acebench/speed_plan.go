@@ -8,13 +8,13 @@ import (
 	"github.com/acecore/acecore/cmd/acebench/internal/chart"
 	"github.com/acecore/acecore/internal/backend"
 	"github.com/acecore/acecore/internal/measure"
+	"github.com/acecore/acecore/internal/wire"
 	"github.com/acecore/acecore/internal/workload"
 )
 
 const (
-	defaultRoles    = 8
-	defaultCapacity = 16 << 10
-	autoBatch       = 0 // stands for [defaultBatch]
+	defaultRoles = 8
+	autoBatch    = 0 // stands for [defaultBatch]
 
 	maxRows    = 10_000
 	maxBuffers = 1 << 30
@@ -42,12 +42,12 @@ func (c *speed) plan(sized *policyReport) (plan, error) {
 		operations: c.operations.or(allOperations...),
 		time:       time.Duration(c.time),
 	}
-	capacities := c.capacities.or(defaultCapacity)
+	capacities := c.capacities.or(wire.DefaultCapacity)
 	if sized != nil {
 		p.threads = c.threads.or(allThreads)
 		p.backends = c.backends.or(backend.Active())
 		p.operations = []workload.Operation{workload.Sanitize}
-		capacities = c.capacities.or(256, 1<<10, 4<<10, defaultCapacity, 64<<10, 256<<10, 1<<20)
+		capacities = c.capacities.or(256, 1<<10, 4<<10, wire.DefaultCapacity, 64<<10, 256<<10, 1<<20)
 	}
 	if c.bare {
 		capacities = []int{0}
@@ -84,7 +84,7 @@ func (c *speed) rolesFor(suite ace.Suite, sized *policyReport) []int {
 	case c.svg == "":
 		return c.roles.or(defaultRoles)
 	case suite == ace.Ristretto255:
-		return c.roles.or(1, 4, 16, 64, 256, 1024, maxRoles)
+		return c.roles.or(1, 4, 16, 64, 256, 1024, wire.MaxRoles)
 	}
 	return c.roles.or(1, 2, 4, 8, 16)
 }

@@ -36,7 +36,7 @@ func Time(ns float64) string {
 
 // Bytes writes a size in binary units, with no decimals if it is a whole number of them.
 func Bytes(n int64) string {
-	x, unit := scale(float64(n), 1024, "B", "KiB", "MiB", "GiB")
+	x, unit := scale(float64(n), 1024, "B", "KiB", "MiB", "GiB", "TiB")
 	if x == math.Trunc(x) {
 		return Count(int64(x)) + " " + unit
 	}

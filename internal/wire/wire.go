@@ -17,6 +17,14 @@ const (
 	PrefixSize = HeaderSize + SystemSize
 )
 
+// Limits on a system.
+const (
+	MaxRoles        = 4096 // on each side
+	MinCapacity     = 64
+	MaxCapacity     = 16 << 20
+	DefaultCapacity = 16384
+)
+
 const (
 	magic   = "\x89ACE"
 	version = 1
