@@ -77,7 +77,7 @@ func entries(t *testing.T, dir string) []os.DirEntry {
 func TestProgress(t *testing.T) {
 	newSystem(t)
 	for want, args := range map[string]string{
-		"encrypt: read 0 bytes":                "encrypt -k keys/senders/r.key -o out",
+		"encrypt: read 0 B,":                   "encrypt -k keys/senders/r.key -o out",
 		"setup: finding primes for receivers:": "setup --policy many.policy --suite paillier3072 --out new",
 	} {
 		screen, terminal := openTerminal(t)
