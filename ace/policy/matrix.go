@@ -16,7 +16,9 @@ const separators = ",;\t"
 type matrix struct {
 	roster
 	nameColumn int
-	columns    []int // of each receiver, rising
+	corner     string // folded; empty if that cell is
+	width      int    // of the header
+	columns    []int  // of each receiver, rising
 	rows       []roleSet
 }
 
@@ -68,7 +70,7 @@ func openTable(text string) table {
 			if err != nil {
 				break
 			}
-			if r.divided {
+			if r.width > 1 {
 				score++ // decides only where no row is sound
 				if countMarks(r.cells[1:]) == len(r.cells)-1 {
 					score += sample
@@ -123,6 +125,7 @@ func (r row) isComment() bool { return strings.HasPrefix(r.first().text, "#") }
 func (m *matrix) readHeader(header row) error {
 	names := header.cells
 	if header.first().column == m.nameColumn {
+		m.corner, m.width = rolename.Fold(header.first().text), header.width
 		if names = names[1:]; countMarks(names) == len(names) {
 			return errors.New("the header is missing; the first row names the receivers")
 		}
@@ -146,8 +149,12 @@ func (m *matrix) readRow(r row) error {
 	case r.first().column != m.nameColumn:
 		return fmt.Errorf("the row starts in column %s, but the senders' names are in column %s",
 			columnName(r.first().column), columnName(m.nameColumn))
-	case !r.divided || hasArrow(name):
+	case r.width == 1 || hasArrow(name):
 		return fmt.Errorf("%s is not a sender's name followed by cells; a note starts with #", rolename.Quote(name))
+	case m.corner != "" && r.width > m.width && rolename.Fold(name) == m.corner:
+		// Read as it stands, every mark would go to the next receiver.
+		return fmt.Errorf("%s is also in the corner, and the header is shorter than this row; start the header with an empty cell",
+			rolename.Quote(name))
 	}
 	if err := m.addNew(&m.senders, name); err != nil {
 		return err

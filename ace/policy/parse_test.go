@@ -135,6 +135,7 @@ var refused = map[string]string{
 	",a\nb,x\nB,":                `line 3: the sender "B" stands twice`,
 	",a,,b\nc,x,x,x":             `line 2: column C has "x", but no receiver`,
 	"a,b\nc,x,x":                 `line 2: column C has "x", but no receiver`,
+	"a,b,c\na,x,,\nb,x,x,":       `line 2: "a" is also in the corner`,
 	"a,b\n1,0\n0,1":              "line 1: column A has marks where the senders' names belong",
 	"a,x,1\nb,x,0":               "line 1: the header is missing",
 	",a\nb,x\n,x":                "line 3: the row starts in column B",

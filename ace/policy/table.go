@@ -17,9 +17,9 @@ type table struct {
 
 // A row holds the cells that are not empty. There is at least one.
 type row struct {
-	line    int
-	cells   []cell
-	divided bool // the line has a separator
+	line  int
+	cells []cell
+	width int // in cells, the empty ones too
 }
 
 type cell struct {
@@ -40,7 +40,7 @@ func (t *table) next(buf []cell) (row, error) {
 			if text, more, err = t.cell(); err != nil {
 				return row{}, atLine(r.line, err)
 			}
-			r.divided = column > 0
+			r.width = column + 1
 			if text == "" {
 				continue
 			}
