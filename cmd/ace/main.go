@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/signal"
 	"runtime"
+	"slices"
 	"strings"
 	"syscall"
 
@@ -66,6 +67,11 @@ func run(args []string) error {
 		_, _ = io.WriteString(stderr, mainHelp)
 		return usageError("no command is given")
 	}
+	// Errors quote arguments, and often end up in a log.
+	if slices.ContainsFunc(args, func(arg string) bool { return startsKey([]byte(arg)) }) {
+		return usageError("an argument is the text of a key, not the name of a file").
+			hint(`name the key's file, or give "-" and send the key to standard input`)
+	}
 	switch name := args[0]; name {
 	case "help", "-h", "--help":
 		if len(args) > 1 && name == "help" && args[1] != name {
@@ -94,12 +100,16 @@ func (c command) run(args []string) error {
 	flags.SetOutput(io.Discard)
 	act := c.define(flags)
 	err := flags.ParseAll(args, func(f *pflag.Flag, value string) error {
-		// Either would quietly send data to the wrong place, or use the wrong key.
-		if f.Changed {
+		// Each would quietly send data to the wrong place, or use the wrong key.
+		switch {
+		case f.Changed:
 			return fmt.Errorf("--%s is given twice", f.Name)
-		}
-		if value == "" {
+		case value == "":
 			return fmt.Errorf("--%s is empty", f.Name)
+		case isFlag(flags, value):
+			return fmt.Errorf("--%s has no value before %s", f.Name, value)
+		case value == "-" && (f.Name == "dir" || f.Name == "out"):
+			return fmt.Errorf("--%s names a folder, and cannot be standard output", f.Name)
 		}
 		return flags.Set(f.Name, value)
 	})
@@ -117,6 +127,14 @@ func (c command) run(args []string) error {
 		f.cure = fmt.Sprintf(`run "ace %s --help"`, c.name)
 	}
 	return err
+}
+
+// isFlag reports whether arg is exactly one of the flags, which an unset variable can put in a value's place.
+func isFlag(flags *pflag.FlagSet, arg string) (found bool) {
+	flags.VisitAll(func(f *pflag.Flag) {
+		found = found || arg == "--"+f.Name || f.Shorthand != "" && arg == "-"+f.Shorthand
+	})
+	return found
 }
 
 // A failure is an error with an exit status, and perhaps a cure.
