@@ -8,6 +8,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"log/slog"
 	"math/big"
 	"reflect"
@@ -221,7 +222,9 @@ func TestKeysPrintNoSecret(t *testing.T) {
 		mp *MasterKey
 	}
 	all := nested{*w.senders[secret], *w.receivers[secret], *w.sanitizer, *w.master, w.senders[secret], w.receivers[secret], w.sanitizer, w.master}
-	values := []any{all, &all, reflect.ValueOf(all.mp)}
+	writer := sure(all.sp.NewWriter(io.Discard, StreamOptions{}))
+	reader := sure(all.rp.NewBoardReader(strings.NewReader(""), BoardOptions{StreamOptions: StreamOptions{BatchBytes: 1}}))
+	values := []any{all, &all, reflect.ValueOf(all.mp), writer, reader}
 	values = slices.Concat(values, holders(all.sp), holders(all.rp), holders(all.zp), holders(all.mp))
 	var out bytes.Buffer
 	for _, v := range values {

@@ -8,7 +8,9 @@ import (
 // A Writer encrypts one message of any size into sealed cells. It holds back at
 // most one cell's data, until it knows whether that is the last. After an error
 // every call returns that error. It is not safe for concurrent use.
-type Writer struct {
+type Writer struct{ state hidden[writer] }
+
+type writer struct {
 	s     *sender
 	dst   io.Writer
 	run   Parallel
@@ -34,11 +36,18 @@ func (k *SenderKey) NewWriter(dst io.Writer, o StreamOptions) (*Writer, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Writer{s: s, dst: dst, run: o.Parallel, batch: batch, next: piece{key: newMessageKey()}}, nil
+	return &Writer{hide(&writer{s: s, dst: dst, run: o.Parallel, batch: batch, next: piece{key: newMessageKey()}})}, nil
 }
 
-func (w *Writer) check() error {
-	if w == nil || w.s == nil {
+func (w *Writer) get() *writer {
+	if w == nil {
+		return nil
+	}
+	return w.state.get()
+}
+
+func (w *writer) check() error {
+	if w == nil {
 		return errNoKey()
 	}
 	if w.err == nil && w.next.last {
@@ -48,7 +57,9 @@ func (w *Writer) check() error {
 }
 
 // Write adds p to the message, and writes every cell that is now known not to be the last.
-func (w *Writer) Write(p []byte) (n int, err error) {
+func (w *Writer) Write(p []byte) (n int, err error) { return w.get().write(p) }
+
+func (w *writer) write(p []byte) (n int, err error) {
 	for err = w.check(); err == nil && n < len(p); {
 		taken := copy(w.room(len(p)-n), p[n:])
 		n, err = n+taken, w.took(taken)
@@ -58,7 +69,9 @@ func (w *Writer) Write(p []byte) (n int, err error) {
 
 // ReadFrom adds all of src to the message, in reads of up to a batch. It does not
 // end the message. An error of src is final, like any other.
-func (w *Writer) ReadFrom(src io.Reader) (total int64, err error) {
+func (w *Writer) ReadFrom(src io.Reader) (total int64, err error) { return w.get().readFrom(src) }
+
+func (w *writer) readFrom(src io.Reader) (total int64, err error) {
 	if err = w.check(); err == nil && src == nil {
 		err = errNilStream()
 	}
@@ -77,7 +90,7 @@ func (w *Writer) ReadFrom(src io.Reader) (total int64, err error) {
 }
 
 // room returns space after the pending data: want bytes, or what completes a batch and one byte more.
-func (w *Writer) room(want int) []byte {
+func (w *writer) room(want int) []byte {
 	held, limit := w.next.data, w.batch*w.s.capacity+1
 	size := len(held) + min(want, limit-len(held))
 	if size > cap(held) {
@@ -89,7 +102,7 @@ func (w *Writer) room(want int) []byte {
 }
 
 // took adds n bytes of the room to the pending data, and seals all frames that more data follows.
-func (w *Writer) took(n int) error {
+func (w *writer) took(n int) error {
 	data := w.next.data[:len(w.next.data)+n]
 	ready := max(len(data)-1, 0) / w.s.capacity * w.s.capacity
 	if ready > 0 {
@@ -101,7 +114,7 @@ func (w *Writer) took(n int) error {
 	return w.err
 }
 
-func (w *Writer) seal() {
+func (w *writer) seal() {
 	cells, size := w.s.frames(w.next), w.s.sealedSize()
 	w.out = sized(w.out, cells*size, w.batch*size)
 	if w.err = w.s.encryptPiece(w.out, w.next, w.run); w.err == nil {
@@ -113,7 +126,9 @@ func (w *Writer) seal() {
 // Close writes the last cell. It does not close the underlying writer. Without
 // it, receivers report the message as incomplete: that is how to abandon one.
 // Close again gives the same result, and other calls fail with [fs.ErrClosed].
-func (w *Writer) Close() error {
+func (w *Writer) Close() error { return w.get().close() }
+
+func (w *writer) close() error {
 	if err := w.check(); err != nil {
 		if w != nil && w.next.last {
 			return w.err
