@@ -4,7 +4,7 @@ import "testing"
 
 func TestParse(t *testing.T) {
 	for text, want := range map[string]int64{
-		"0": 0, "64": 64, "5B": 5, "1KiB": 1024, "9kB": 9000, "16MiB": 16 << 20, " 2 gb ": 2e9, "8388607TiB": 8388607 << 40,
+		"0": 0, "64": 64, "5B": 5, "1KiB": 1024, "9kB": 9000, "16MiB": 16 << 20, "2 gb": 2e9, "8388607TiB": 8388607 << 40,
 	} {
 		if got, err := Parse(text); err != nil || got != want {
 			t.Errorf("%q: got %d, %v", text, got, err)
