@@ -6,8 +6,10 @@ package e2e
 import (
 	"flag"
 	"fmt"
+	"io/fs"
 	"net/http"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -62,6 +64,32 @@ func run(m *testing.M) error {
 	}
 	m.Run()
 	return nil
+}
+
+// TestSourcesAreWatched keeps go test from reusing a result after acegate has
+// changed. Its cache knows nothing of a child's build, but notes the files that a
+// test opens in this module.
+func TestSourcesAreWatched(t *testing.T) {
+	var opened []string
+	check(t, filepath.WalkDir("../..", func(name string, _ fs.DirEntry, err error) error {
+		if err != nil || !slices.Contains([]string{".go", ".mod", ".sum"}, filepath.Ext(name)) {
+			return err
+		}
+		opened = append(opened, name)
+		_, err = os.ReadFile(name)
+		return err
+	}))
+	if !slices.Contains(opened, "../../cmd/acegate/main.go") {
+		t.Errorf("acegate is not among %q", opened)
+	}
+}
+
+// need skips a test that lacks a tool, unless ACE_REQUIRE_TOOLS is set.
+func need(t *testing.T, tool string) {
+	t.Helper()
+	if _, err := exec.LookPath(tool); err != nil && os.Getenv("ACE_REQUIRE_TOOLS") == "" {
+		t.Skip(err)
+	}
 }
 
 func runNATS(config string) error {

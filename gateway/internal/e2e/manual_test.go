@@ -32,6 +32,7 @@ func example(t *testing.T, heading string) string {
 
 func shell(t *testing.T, dir, script string, env ...string) {
 	t.Helper()
+	need(t, "bash")
 	cmd := exec.CommandContext(t.Context(), "bash", "-euo", "pipefail", "-c", script)
 	cmd.Dir, cmd.Env = dir, append(os.Environ(), env...)
 	if out, err := cmd.CombinedOutput(); err != nil {
@@ -39,16 +40,13 @@ func shell(t *testing.T, dir, script string, env ...string) {
 	}
 }
 
-// TestInstall follows the manual, with this checkout's last commit in place of the public repository.
+// TestInstall follows the manual. A link to this checkout stands in for the clone,
+// so it needs neither git nor a history.
 func TestInstall(t *testing.T) {
 	t.Parallel()
-	root := must(filepath.Abs(checkout))(t)
-	if _, err := os.Stat(filepath.Join(root, ".git")); err != nil {
-		t.Skip("not a git checkout")
-	}
+	const clone = `set -P; git() { test "$*" = "clone https://github.com/acecore/acecore"; ln -s "$CHECKOUT" acecore; }; `
 	dir := t.TempDir()
-	shell(t, dir, example(t, "Install"), "GOBIN="+dir, "GOPROXY=off", "GIT_ALLOW_PROTOCOL=file", "GIT_CONFIG_COUNT=1",
-		"GIT_CONFIG_KEY_0=url."+root+".insteadOf", "GIT_CONFIG_VALUE_0=https://github.com/acecore/acecore")
+	shell(t, dir, clone+example(t, "Install"), "GOBIN="+dir, "GOPROXY=off", "CHECKOUT="+must(filepath.Abs(checkout))(t))
 	s := newSite(t)
 	g := must(rig.StartGateway(filepath.Join(dir, "acegate"), s.args()...))(t)
 	reap(t, g.Process)
@@ -59,6 +57,7 @@ func TestInstall(t *testing.T) {
 // TestCurl runs the manual's client, with a message of several records.
 func TestCurl(t *testing.T) {
 	t.Parallel()
+	need(t, "curl")
 	dir := t.TempDir()
 	shell(t, checkout, `go build -o "$TO" ./cmd/ace`, "TO="+dir)
 	env := []string{"PATH=" + dir + ":" + os.Getenv("PATH"), "no_proxy=*"}

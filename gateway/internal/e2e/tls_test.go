@@ -53,6 +53,7 @@ func (a *authority) write(kind string, der []byte) string {
 
 func TestTLS(t *testing.T) {
 	t.Parallel()
+	need(t, "curl")
 	servers, clients, operators := newAuthority(t), newAuthority(t), newAuthority(t)
 	cert, key := servers.issue()
 	s := newSite(t, "--tls-cert", cert, "--tls-key", key)
