@@ -68,17 +68,20 @@ func TestCurl(t *testing.T) {
 	check(t, os.WriteFile(filepath.Join(dir, "report.pdf"), report, 0o600))
 
 	s := newSite(t, "-k", filepath.Join(dir, "keys/sanitizer.key"), withMetrics)
-	g := s.start()
+	g := s.start("--retain=1")
+	s.awaitExpiry(g, 1) // as on any gateway that has run for a while
+	g.Stop()
+	g = s.start()
 	script := strings.ReplaceAll(example(t, "Send and receive"), "http://127.0.0.1:8473", g.URL)
 	send, receive, found := strings.Cut(script, "\nsleep ")
 	if !found {
 		t.Fatal("the example does not wait between sending and receiving")
 	}
-	shell(t, dir, send, env...)
+	shell(t, dir, send+"\ndeclare -p next >variables", env...)
 	eventually(t, "the queue is empty", func() bool { return s.metric(g, "acegate_queue_cells") == 0 })
 	written := s.metric(g, "acegate_board_cells_total")
 	eventually(t, "the cells are shown", func() bool { return s.metric(g, "acegate_board_newest") > written+10 })
-	shell(t, dir, "# "+receive, env...)
+	shell(t, dir, ". ./variables # "+receive, env...)
 	if !bytes.Equal(must(os.ReadFile(filepath.Join(dir, "copy.pdf")))(t), report) {
 		t.Error("the copy differs")
 	}
