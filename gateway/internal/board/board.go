@@ -44,6 +44,7 @@ type Board struct {
 
 	cells, queued, skipped    atomic.Uint64
 	writing, taking, trimming *alarm.Alarm
+	pace                      pace // the schedule's
 }
 
 // Open finds where the board stands.
@@ -61,6 +62,7 @@ func Open(ctx context.Context, j *journal.Journal, q *queue.Queue, key *ace.Sani
 		writing:  alarm.New(log, "writing the board"),
 		taking:   alarm.New(log, "reading the queue"),
 		trimming: alarm.New(log, "trimming the board"),
+		pace:     pace{alarm: alarm.New(log, "keeping the rate")},
 	}
 	if err := b.load(ctx); err != nil {
 		return nil, fmt.Errorf("opening the board: %w", err)

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/acecore/acecore/gateway/internal/alarm"
 	"github.com/acecore/acecore/gateway/internal/journal"
 	"github.com/acecore/acecore/gateway/internal/queue"
 )
@@ -16,6 +17,8 @@ const (
 	poll = 25 * time.Millisecond
 	// pagesPerSecond is how many writes the schedule takes, unless cells fill a page sooner.
 	pagesPerSecond = 10
+	// steady is how long no tick may be skipped before the rate counts as kept again.
+	steady = time.Minute
 )
 
 // schedule writes each page one lead before it is due. Whoever wrote the last
@@ -120,10 +123,29 @@ func (b *Board) write(ctx context.Context) error {
 		return err
 	}
 	b.add(p)
-	b.cells.Add(p.count)
+	if b.cells.Add(p.count) > p.count { // what the first page skips is downtime
+		b.pace.note(skipped, time.Now())
+	}
 	b.queued.Add(p.Cursor.Taken - taken)
 	b.skipped.Add(skipped)
 	return nil
+}
+
+var errSkipped = errors.New("ticks pass without a cell, so the board can show load: lower --rate or raise --lead")
+
+// A pace tells the operator of skipped ticks, once for each run of them.
+type pace struct {
+	alarm    *alarm.Alarm
+	lastSkip time.Time
+}
+
+func (p *pace) note(skipped uint64, now time.Time) {
+	if skipped > 0 {
+		p.lastSkip = now
+		p.alarm.Report(errSkipped)
+	} else if now.Sub(p.lastSkip) >= steady {
+		p.alarm.Report(nil)
+	}
 }
 
 // nextTick returns the tick at which the page after last begins. Ticks that

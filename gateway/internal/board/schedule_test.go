@@ -2,9 +2,12 @@ package board
 
 import (
 	"encoding/binary"
+	"log/slog"
+	"strings"
 	"testing"
 	"time"
 
+	"github.com/acecore/acecore/gateway/internal/alarm"
 	"github.com/acecore/acecore/gateway/internal/journal"
 	"github.com/acecore/acecore/gateway/internal/queue"
 )
@@ -51,6 +54,20 @@ func TestNextTickAfterAChange(t *testing.T) {
 	} {
 		if tick, skipped := terms.nextTick(c.last, epoch); tick != c.tick || skipped != c.skipped {
 			t.Errorf("after %s: tick %d and %d skipped, want %d and %d", name, tick, skipped, c.tick, c.skipped)
+		}
+	}
+}
+
+func TestSkippedTicksAreLoggedOnce(t *testing.T) {
+	var log strings.Builder
+	p := pace{alarm: alarm.New(slog.New(slog.NewTextHandler(&log, nil)), "keeping the rate")}
+	for i, step := range []struct {
+		at      time.Duration
+		skipped uint64
+		lines   int
+	}{{0, 0, 0}, {1, 5, 1}, {2, 0, 1}, {3, 5, 1}, {2 + steady, 0, 1}, {3 + steady, 0, 2}, {4 + steady, 1, 3}} {
+		if p.note(step.skipped, epoch.Add(step.at)); strings.Count(log.String(), "\n") != step.lines {
+			t.Fatalf("after step %d, want %d lines:\n%s", i, step.lines, &log)
 		}
 	}
 }

@@ -38,8 +38,9 @@ func TestRejectionsLookAccepted(t *testing.T) {
 	for name, want := range map[string]float64{"cells_accepted": 3, "cells_rejected": 5, "board_queued_cells": 8} {
 		eventually(t, fmt.Sprint(name, " is ", want), func() bool { return s.metric(g, "acegate_"+name+"_total") == want })
 	}
-	if lines := strings.Count(g.Output(), "\n"); lines != 2 {
-		t.Errorf("the log has more than its two addresses:\n%s", g.Output())
+	// A loaded machine may skip ticks, which the board shows to all.
+	if log := g.Output(); strings.Count(log, "\n")-strings.Count(log, "keeping the rate") != 2 {
+		t.Errorf("the log has more than its two addresses:\n%s", log)
 	}
 }
 
@@ -171,4 +172,5 @@ func TestSchedule(t *testing.T) {
 	if skipped, ticks := s.metric(g, "acegate_ticks_skipped_total"), rate*(stall-2*lead).Seconds(); skipped < ticks {
 		t.Errorf("%v ticks skipped, want at least %.0f", skipped, ticks)
 	}
+	must(g.Await("keeping the rate fails"))(t)
 }
