@@ -5,10 +5,13 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime"
+	"runtime/debug"
 	"time"
 
 	"github.com/spf13/pflag"
 
+	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/gateway/internal/board"
 	"github.com/acecore/acecore/gateway/internal/journal"
 )
@@ -42,8 +45,8 @@ type options struct {
 	timeout          time.Duration
 }
 
-// parseOptions returns pflag.ErrHelp once it has written the help. No error quotes
-// a free argument, which could be a URL with a password.
+// parseOptions returns pflag.ErrHelp once it has written the help or the version.
+// No error quotes a free argument, which could be a URL with a password.
 func parseOptions(args []string, help io.Writer) (*options, error) {
 	o := new(options)
 	f := pflag.NewFlagSet("acegate", pflag.ContinueOnError)
@@ -69,11 +72,16 @@ func parseOptions(args []string, help io.Writer) (*options, error) {
 	f.StringVar(&o.cluster.Cert, "nats-cert", "", "client certificate `FILE` for NATS")
 	f.StringVar(&o.cluster.Key, "nats-key", "", "that certificate's key `FILE`")
 	f.IntVar(&o.cluster.Replicas, "nats-replicas", 0, "create streams with `N` copies (default 3 in a cluster, else 1)")
+	version := f.Bool("version", false, "print the version and exit")
 	if err := f.Parse(args); err != nil {
 		if unknown, ok := errors.AsType[*pflag.NotExistError](err); ok && unknown.GetSpecifiedShortnames() != "" {
 			err = fmt.Errorf("unknown option -%s; long options start with two dashes", unknown.GetSpecifiedName())
 		}
 		return nil, err
+	}
+	if *version {
+		_, _ = fmt.Fprintf(help, "acegate %s, %s/%s, back end %s\n", buildVersion(), runtime.GOOS, runtime.GOARCH, ace.Backend())
+		return nil, pflag.ErrHelp
 	}
 	if f.NArg() > 0 {
 		return nil, errors.New("there is an argument without an option")
@@ -97,6 +105,18 @@ func parseOptions(args []string, help io.Writer) (*options, error) {
 		return o, err
 	}
 	return o, o.operator.resolve("--metrics", "--metrics-client-ca")
+}
+
+// buildVersion returns the commit that the go command recorded, since acegate is built from a clone.
+func buildVersion() string {
+	if info, ok := debug.ReadBuildInfo(); ok {
+		for _, s := range info.Settings {
+			if s.Key == "vcs.revision" {
+				return s.Value
+			}
+		}
+	}
+	return "(devel)"
 }
 
 func (o *options) check() error {

@@ -63,6 +63,14 @@ func TestDefaults(t *testing.T) {
 	}
 }
 
+func TestVersion(t *testing.T) {
+	var out strings.Builder
+	_, err := parseOptions([]string{"--version"}, &out)
+	if !errors.Is(err, pflag.ErrHelp) || !regexp.MustCompile(`^acegate \S+, \w+/\w+, back end \w+\n$`).MatchString(out.String()) {
+		t.Errorf("got %q, %v", &out, err)
+	}
+}
+
 func TestManualHasEveryOption(t *testing.T) {
 	var help strings.Builder
 	if _, err := parseOptions([]string{"--help"}, &help); !errors.Is(err, pflag.ErrHelp) {
@@ -77,7 +85,7 @@ func TestManualHasEveryOption(t *testing.T) {
 		t.Error("the help lists no options")
 	}
 	for _, option := range options {
-		if !strings.Contains(string(manual), "`"+option) {
+		if !regexp.MustCompile("`" + strings.TrimSpace(option) + "[ `]").Match(manual) {
 			t.Errorf("the manual lacks %s", option)
 		}
 	}
