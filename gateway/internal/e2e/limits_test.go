@@ -114,6 +114,22 @@ func TestOnlyOnePortIsOpen(t *testing.T) {
 	}
 }
 
+func TestOtherFilesAreLeftAlone(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	s.data = t.TempDir()
+	names := []string{s.data + "/lock", s.data + "/probe"}
+	for _, name := range names {
+		check(t, os.WriteFile(name, []byte("mine"), 0o600))
+	}
+	s.start().Stop()
+	for _, name := range names {
+		if data, err := os.ReadFile(name); string(data) != "mine" {
+			t.Errorf("%s holds %q, %v", name, data, err)
+		}
+	}
+}
+
 func TestWrongKeyOrFolder(t *testing.T) {
 	t.Parallel()
 	s := newSite(t)

@@ -119,7 +119,7 @@ func (e *embedded) restart() error {
 }
 
 func (e *embedded) probe() error {
-	name := filepath.Join(e.dir, "probe")
+	name := filepath.Join(e.dir, "acegate-probe")
 	f, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
 	if err != nil {
 		return err
