@@ -13,7 +13,9 @@ import (
 
 const (
 	// rounds of Miller-Rabin. For a random candidate of 1024 bits or more, the
-	// bound of Damgård, Landrock and Pomerance puts the error below 2^−128.
+	// formula of FIPS 186-5, appendix C, puts the error below 2^−150. Bases come
+	// from over half of the range, which costs at most a bit a round, and the
+	// candidate's second bit is fixed, which costs about one: still below 2^−128.
 	rounds = 8
 	// maxTwos bounds the factors of two in p − 1, so that every test can square
 	// equally often. It turns away one prime in 2^32.

@@ -19,7 +19,8 @@ const (
 //
 // It runs the divsteps of Bernstein and Yang, "Fast constant-time gcd
 // computation and modular inversion". By their Theorem 11.2, (49d + 80)/17
-// steps take any d-bit (f, g) to (±gcd, 0), where further steps leave it.
+// steps take any d-bit (f, g) to (±gcd, 0), where further steps leave it. From
+// d = 46 the theorem has 57 in place of 80, so there is a step to spare.
 func Coprime(x, y Nat) ct.Choice {
 	d := len(x) * bits.UintSize
 	var fBuf, gBuf [maxLimbs]int32
