@@ -79,8 +79,8 @@ func TestCurl(t *testing.T) {
 	}
 	shell(t, dir, send+"\ndeclare -p next >variables", env...)
 	eventually(t, "the queue is empty", func() bool { return s.metric(g, "acegate_queue_cells") == 0 })
-	written := s.metric(g, "acegate_board_cells_total")
-	eventually(t, "the cells are shown", func() bool { return s.metric(g, "acegate_board_newest") > written+10 })
+	written := s.metric(g, "acegate_board_newest") + 250 // well over one lead of cells
+	eventually(t, "the cells are shown", func() bool { return s.metric(g, "acegate_board_newest") > written })
 	shell(t, dir, ". ./variables # "+receive, env...)
 	if !bytes.Equal(must(os.ReadFile(filepath.Join(dir, "copy.pdf")))(t), report) {
 		t.Error("the copy differs")
