@@ -84,7 +84,9 @@ func newWorld(s shape, v variant, bare bool) *world {
 		receivers[j] = role(j)
 	}
 	rights := func(i, j int) bool { return i == 0 || i == 2 && j%2 == 1 }
-	w.master = must(ace.Setup(must(policy.New([]string{"all", "non", "odd"}, receivers, rights)), w.config))
+	for w.master == nil || s.suite != ace.Ristretto255 && !fullSquares(w.master.Params()) {
+		w.master = must(ace.Setup(must(policy.New([]string{"all", "non", "odd"}, receivers, rights)), w.config))
+	}
 
 	// A message takes two cells where they are cheap.
 	switch size := w.master.Params().ElementSize(); {
@@ -106,6 +108,18 @@ func newWorld(s shape, v variant, bare bool) *world {
 	}
 	random(w.seed[:])
 	return w
+}
+
+// fullSquares reports whether each N² has its top bit set. That bit is public, but bigmod
+// allocates once more without it when a key is parsed, which moves every later address.
+func fullSquares(p *ace.Params) bool {
+	const rootOfHalf = 0xb5
+	for n := range slices.Chunk(paramsOf(p)[paramsHead:], p.ElementSize()) {
+		if n[0] <= rootOfHalf {
+			return false
+		}
+	}
+	return true
 }
 
 func (w *world) sealedBy(sender string) []byte {
