@@ -72,14 +72,14 @@ func model() error {
 		if err != nil {
 			return err
 		}
-		instructions, multiplications := 0, 0
+		instructions, products := 0, 0
 		for _, p := range pieces {
 			instructions += p.runs * len(p.lines)
-			multiplications += p.runs * len(multiply.FindAllString(strings.Join(p.lines, "\n"), -1))
+			products += p.runs * multiplications(p.lines)
 		}
 		// A slot is two products.
 		fmt.Printf("%-6s %-16s %7d\n", strings.ToLower(b.name), "instructions", 2*instructions/b.lanes)
-		fmt.Printf("%-6s %-16s %7d\n", strings.ToLower(b.name), "multiplications", 2*multiplications/b.lanes)
+		fmt.Printf("%-6s %-16s %7d\n", strings.ToLower(b.name), "multiplications", 2*products/b.lanes)
 		for cpu := range strings.SplitSeq(*cpus, ",") {
 			n, err := cycles(pieces, target.triple, cpu)
 			if err != nil {

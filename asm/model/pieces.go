@@ -3,7 +3,6 @@ package main
 import (
 	"fmt"
 	"regexp"
-	"slices"
 	"strings"
 )
 
@@ -70,11 +69,15 @@ func (p program) split(name string) (runs [][]string) {
 	return runs
 }
 
+func multiplications(lines []string) int {
+	return len(multiply.FindAllString(strings.Join(lines, "\n"), -1))
+}
+
 func (p program) pieces(b backend) (pieces []piece, err error) {
 	for _, r := range runs {
 		var found [][]string
 		for _, lines := range p.split(r.kernel + b.name) {
-			if slices.ContainsFunc(lines, multiply.MatchString) {
+			if multiplications(lines) >= 10 { // fewer are only carries
 				found = append(found, lines)
 			}
 		}
