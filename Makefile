@@ -6,7 +6,7 @@ FUZZTIME ?= 10m
 
 # Needs only Go. A check that needs another tool skips without it, unless ACE_REQUIRE_TOOLS=1.
 test:
-	for m in $(MODULES); do go -C $$m test -timeout 15m ./... || exit; done
+	for m in $(MODULES); do go -C $$m test -count=1 -timeout 15m ./... || exit; done
 
 # Needs qemu-user-static.
 test-cross:

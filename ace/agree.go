@@ -20,7 +20,8 @@ func newSealKey() (z, public []byte) {
 	return z, public
 }
 
-// sealKeyMatches reports whether z is canonical and g^z is public.
+// sealKeyMatches reports whether z is canonical and g^z is public. For any other z
+// the power is meaningless, but takes the same time.
 func sealKeyMatches(public, z []byte) ct.Choice {
 	power := make([]byte, lanes.Size)
 	powersOfG(power, z)

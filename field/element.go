@@ -3,6 +3,8 @@
 // Make an [Element] with [Element.SetBytes] or [Element.One], combine elements
 // with its methods, and read the result with [Element.Bytes]. Most programs want
 // package group, which builds ristretto255 on this field.
+//
+// On arm64, wrap work on secrets in subtle.WithDataIndependentTiming.
 package field
 
 import (

@@ -3,6 +3,7 @@ package group_test
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -96,6 +97,13 @@ func TestScalarReceivers(t *testing.T) {
 				t.Errorf("%s with receiver %d: %x", name, i, got.Bytes())
 			}
 		}
+	}
+}
+
+func TestScalarPrintsNoValue(t *testing.T) {
+	s := small(t, 77)
+	if got := fmt.Sprintf("%v %d %#v", s, *s, s); got != "group.Scalar group.Scalar group.Scalar" {
+		t.Errorf("a scalar prints as %s", got)
 	}
 }
 

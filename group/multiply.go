@@ -1,6 +1,7 @@
 package group
 
 import (
+	"crypto/subtle"
 	"fmt"
 
 	"github.com/acecore/acecore/internal/backend"
@@ -8,11 +9,21 @@ import (
 	"github.com/acecore/acecore/internal/lanes"
 )
 
+// inBatch runs f on the active back end, with data-independent timing where the CPU has that mode.
+func inBatch(f func(*lanes.Batch)) {
+	subtle.WithDataIndependentTiming(func() {
+		b := lanes.NewBatch(backend.Active())
+		defer b.Finish()
+		f(b)
+	})
+}
+
 // ScalarBaseMult sets p to s times the generator, and returns p.
 func (p *Point) ScalarBaseMult(s *Scalar) *Point {
-	batch := lanes.NewBatch(backend.Active())
-	defer batch.Finish()
-	return p.set(batch.Power(lanes.GeneratorTable(), s.Bytes()))
+	exponent := s.Bytes()
+	defer clear(exponent)
+	inBatch(func(b *lanes.Batch) { p.set(b.Power(lanes.GeneratorTable(), exponent)) })
+	return p
 }
 
 // ScalarMult sets p = s·q and returns p.
@@ -52,9 +63,7 @@ func multiExp(dst []Point, scalars []Scalar, points []Point) {
 		bases[i] = *points[i].get()
 		scalars[i].value.Put(exponents[i*lanes.Size:])
 	}
-	batch := lanes.NewBatch(backend.Active())
-	defer batch.Finish()
-	batch.MultiExp(sums, bases, exponents)
+	inBatch(func(b *lanes.Batch) { b.MultiExp(sums, bases, exponents) })
 	for i := range dst {
 		dst[i].set(sums[i])
 	}

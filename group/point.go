@@ -4,6 +4,9 @@
 // [Point.ScalarMult]. For many multiplications call [MultiExp], which fills the CPU's
 // vector lanes. The group is written additively. Truth values are 1 and 0, as in
 // crypto/subtle.
+//
+// On arm64, decoding and the multiplications ask the CPU for data-independent timing.
+// The other methods are too short for that: wrap them in subtle.WithDataIndependentTiming.
 package group
 
 import (
@@ -11,7 +14,7 @@ import (
 	"fmt"
 
 	"github.com/acecore/acecore/field"
-	"github.com/acecore/acecore/internal/backend"
+	"github.com/acecore/acecore/internal/ct"
 	"github.com/acecore/acecore/internal/edwards"
 	"github.com/acecore/acecore/internal/lanes"
 )
@@ -58,13 +61,16 @@ func (p *Point) SetCanonicalBytes(b []byte) (*Point, error) {
 	if err := checkLength(b, lanes.Size); err != nil {
 		return nil, err
 	}
-	batch := lanes.NewBatch(backend.Active())
-	defer batch.Finish()
-	points, valid := batch.Decode(b)
-	if valid[0] == 0 {
+	var decoded edwards.Extended
+	var valid ct.Choice
+	inBatch(func(batch *lanes.Batch) {
+		points, ok := batch.Decode(b)
+		decoded, valid = points[0].Extended(), ok[0]
+	})
+	if valid == 0 {
 		return nil, fmt.Errorf("%w: not a ristretto255 point", ErrEncoding)
 	}
-	return p.set(points[0].Extended()), nil
+	return p.set(decoded), nil
 }
 
 // SetUniformBytes sets p to the point that RFC 9496 derives from 64 uniform bytes, and returns p.

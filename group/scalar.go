@@ -2,6 +2,7 @@ package group
 
 import (
 	"fmt"
+	"io"
 
 	"github.com/acecore/acecore/internal/scalar"
 )
@@ -46,6 +47,9 @@ func (s *Scalar) Bytes() []byte {
 	s.value.Put(b)
 	return b
 }
+
+// Format prints the type's name under every verb, since a scalar is often a key.
+func (Scalar) Format(f fmt.State, _ rune) { _, _ = io.WriteString(f, "group.Scalar") }
 
 // Equal returns 1 if s = t.
 func (s *Scalar) Equal(t *Scalar) int { return s.value.Subtract(t.value).IsZero() }

@@ -156,6 +156,7 @@ func (b *Block) Broadcast(a code.Addr) *Value {
 
 // Store writes v to a.
 func (b *Block) Store(a code.Addr, v *Value) {
+	require(!b.stored[a], "two stores go to the same place")
 	b.stored[a] = true
 	b.add(opStore, 0, 0, v).at = a
 }
