@@ -2,7 +2,6 @@
 package scalar
 
 import (
-	"crypto/rand"
 	"encoding/binary"
 	"math/bits"
 
@@ -39,29 +38,6 @@ func (s Scalar) Put(b []byte) {
 // Reduce returns 64 little-endian bytes mod ℓ.
 func Reduce(b []byte) Scalar {
 	return montgomery(Load(b), r1).Add(montgomery(Load(b[Size:]), r2))
-}
-
-// Draw fills dst with the encodings of fresh random scalars. Each is 512 bits
-// mod ℓ, which is within 2^−259 of uniform and takes a fixed time.
-func Draw(dst []byte) {
-	var wide [32 * 2 * Size]byte
-	for len(dst) > 0 {
-		n := min(len(dst), len(wide)/2)
-		_, _ = rand.Read(wide[:2*n]) // never fails
-		for i := 0; i < n; i += Size {
-			Reduce(wide[2*i:]).Put(dst[i:])
-		}
-		dst = dst[n:]
-	}
-	clear(wide[:])
-}
-
-// DrawNonzero is [Draw] with 1 in place of 0, a bias of 2^−252.
-func DrawNonzero(dst []byte) {
-	Draw(dst)
-	for i := 0; i < len(dst); i += Size {
-		dst[i] |= byte(Load(dst[i:]).IsZero())
-	}
 }
 
 // Canonical reports whether s is below ℓ.

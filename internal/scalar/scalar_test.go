@@ -1,6 +1,7 @@
 package scalar
 
 import (
+	"bytes"
 	"math/big"
 	"math/rand/v2"
 	"testing"
@@ -69,7 +70,29 @@ func TestCanonical(t *testing.T) {
 	}
 }
 
-// Lengths that span several reads still give scalars that are canonical, distinct and full width.
+// Candidates beside each multiple of ℓ and of 2^252 are reduced if below 15ℓ, and else dropped.
+func TestCandidates(t *testing.T) {
+	var in, want []byte
+	limit := new(big.Int).Mul(ft.Order, big.NewInt(15))
+	for _, unit := range []*big.Int{ft.Order, new(big.Int).Lsh(big.NewInt(1), 252)} {
+		for i := range int64(17 * 3) {
+			x := new(big.Int).Mul(unit, big.NewInt(i/3))
+			if x.Add(x, big.NewInt(i%3-1)); x.Sign() < 0 || x.BitLen() > 256 {
+				continue
+			}
+			b := ft.Bytes(x)
+			if in = append(in, b[:]...); x.Cmp(limit) < 0 {
+				b = ft.Bytes(mod(x))
+				want = append(want, b[:]...)
+			}
+		}
+	}
+	if got := in[:keepVarTime(in)]; !bytes.Equal(got, want) {
+		t.Errorf("kept %x, want %x", got, want)
+	}
+}
+
+// Enough scalars that some candidates are replaced are still canonical, distinct and full width.
 func TestDraw(t *testing.T) {
 	const n = 101
 	b := make([]byte, n*Size)
