@@ -38,7 +38,7 @@ func measureProgram(t turns, rows []string) ([][]string, error) {
 		return nil, err
 	}
 
-	cells := [][]string{{"figure", "this program", "an empty one", "difference", "target"}}
+	cells := [][]string{{"figure", "this program", "without the library", "difference", "target"}}
 	if slices.Contains(rows, "size") {
 		a, err1 := os.Stat(minimal)
 		b, err2 := os.Stat(empty)

@@ -1,4 +1,13 @@
-// Empty does nothing. It is the baseline for the start-up time of ../minimal.
+// Empty is ../minimal without the library: the baseline for what importing it costs.
 package main
 
-func main() {}
+import (
+	"io"
+	"os"
+)
+
+func main() {
+	if len(os.Args) > 1 {
+		_, _ = io.Copy(os.Stdout, os.Stdin)
+	}
+}
