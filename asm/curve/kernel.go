@@ -54,16 +54,16 @@ func (k *kernel) hot(body func()) func() {
 	}
 }
 
-// variables keep elements across loops.
+// variables keep elements across loops. They lie in a row.
 type variables struct {
 	k      *kernel
 	places []code.Addr
 }
 
 func (k *kernel) variables(n int) variables {
-	v := variables{k, make([]code.Addr, n)}
+	v, first := variables{k, make([]code.Addr, n)}, k.Local(n*k.VariableSize())
 	for i := range v.places {
-		v.places[i] = k.Variable()
+		v.places[i] = first.Plus(i * k.VariableSize())
 	}
 	return v
 }

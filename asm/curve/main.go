@@ -21,10 +21,11 @@ var kernels = []struct {
 	write              func(*kernel)
 }{
 	{"squareMul", "out a b", "n", squareMul(1)},
-	{"squareMulPair", "out a b", "n", squareMul(2)},
+	{"squareMul2", "out a b", "n", squareMul(2)},
+	{"squareMul4", "out a b", "n", squareMul(4)},
 	{"decodeStart", "state radicand", "", decodeStart},
 	{"decodeFinish", "point valid state radicand power", "", decodeFinish},
-	{"straus", "p q k window l", "windows", straus},
+	{"straus", "p q window signs", "bases", straus},
 	{"comb", "p combs digits", "", comb},
 	{"addTable", "p table digits", "", addTable},
 	{"encodeStart", "state den a half", "", encodeStart},
@@ -58,6 +59,9 @@ func (b backend) generate(dir string) error {
 	var fields, stubs strings.Builder
 	lanes := 0
 	for _, def := range kernels {
+		if def.name == "squareMul4" && b.name != "IFMA" {
+			continue // two blocks already keep the other multipliers busy
+		}
 		r := code.Begin(b.Machine, def.name+b.name, strings.Fields(def.slices), strings.Fields(def.ints))
 		k := &kernel{b.Field(r), r}
 		def.write(k)

@@ -35,18 +35,18 @@ func (k *kernel) identity() completed {
 	return completed{k.small(0), k.small(1), k.small(1), k.small(1)}
 }
 
-func (k *kernel) extend(p completed) (r extended) {
-	r.y = k.Mul(p.g, p.h)
-	r.x = k.Mul(p.e, p.f)
-	r.t = k.Mul(p.e, p.h)
-	r.z = k.Mul(p.g, p.f)
-	return r
+// The extended coordinates of a completed point.
+func (k *kernel) x(p completed) gf.Element { return k.Mul(p.e, p.f) }
+func (k *kernel) y(p completed) gf.Element { return k.Mul(p.g, p.h) }
+func (k *kernel) z(p completed) gf.Element { return k.Mul(p.g, p.f) }
+func (k *kernel) t(p completed) gf.Element { return k.Mul(p.e, p.h) }
+
+func (k *kernel) extend(p completed) extended {
+	return extended{y: k.y(p), x: k.x(p), t: k.t(p), z: k.z(p)}
 }
 
 func (k *kernel) double(p completed) (r completed) {
-	y := k.Mul(p.h, p.g)
-	x := k.Mul(p.e, p.f)
-	z := k.Mul(p.g, p.f)
+	y, x, z := k.y(p), k.x(p), k.z(p)
 	yy, xx := k.Square(y), k.Square(x)
 	r.h = k.Add(yy, xx)
 	r.g = k.Sub(yy, xx)

@@ -36,62 +36,75 @@ func squareMul(blocks int) func(*kernel) {
 	}
 }
 
-// addEntry adds the entry of a table that a digit names.
-func (acc accumulator) addEntry(t gf.Table, d gf.Digit) {
-	k := acc.k
-	k.hot(func() {
-		p := k.extend(acc.get())
-		entry, positive := k.Lookup(t, d)
-		acc.set(k.add(p, k.negateUnless(positive, entry)))
-	})()
-}
-
 func (acc accumulator) double() { acc.set(acc.k.double(acc.get())) }
 
 func (acc accumulator) storeTo(block *code.Cursor) { acc.k.store(block, 0, acc.variables.get()...) }
 
-// oddMultiples returns a table of the first odd multiples of acc, which it uses up.
-func (acc accumulator) oddMultiples() gf.Table {
+// addEntry adds to p the entry of a table that a digit names, and leaves the sum in acc.
+func (acc accumulator) addEntry(p extended, t gf.Table, d gf.Digit) {
+	entry, positive := acc.k.Lookup(t, d)
+	acc.set(acc.k.add(p, acc.k.negateUnless(positive, entry)))
+}
+
+// oddMultiples returns the first odd multiples of acc, which it uses up, as a table
+// like that of an affine base and a table of their Z.
+func (acc accumulator) oddMultiples() (entries, zs code.Addr) {
 	k := acc.k
 	twice := k.variables(4)
 	twice.set(k.prepare(k.extend(k.double(acc.get())))...)
-	table := gf.Table{At: k.Local(k.elements(4 * windowEntries)), Elements: 4}
-	next := k.Cursor(table.At)
-	defer next.Free()
-	k.repeat(windowEntries, func() {
+	entries, zs = k.Local(k.elements(3*windowEntries)), k.Local(k.elements(windowEntries))
+	entry, z := k.Cursor(entries), k.Cursor(zs)
+	defer entry.Free()
+	defer z.Free()
+	k.repeat(windowEntries, k.hot(func() {
 		p := k.extend(acc.get())
-		k.store(next, 0, k.prepare(p)...)
+		k.store(entry, 0, k.prepare(p)[:3]...)
+		k.store(z, 0, p.z)
 		acc.set(k.add(p, twice.get()))
-		next.Advance(k.elements(4))
-	})
-	return table
+		entry.Advance(k.elements(3))
+		z.Advance(k.elements(1))
+	}))
+	return entries, zs
 }
 
-// straus is the window loop: p = k·(p + q), plus l·window if there is one.
+// straus is the window loop: p = k·(p + q), plus l·window if there are two bases.
+// Both bases share the code of the addition, so that the loop fits the cache of
+// decoded instructions.
 func straus(k *kernel) {
 	p, q := k.Slice("p"), k.Slice("q")
 	acc := k.accumulator(k.add(k.extend(k.loadCompleted(p)), k.prepareAffine(k.load(q, 0), k.load(q, 1))))
+	p.Free()
 	q.Free()
-	table := acc.oddMultiples()
+	entries, zs := acc.oddMultiples()
 	acc.set(k.identity())
 
-	signsK, signsL, window := k.Slice("k"), k.Slice("l"), k.Slice("window")
-	digit := func(signs *code.Cursor) gf.Digit {
-		return gf.Digit{At: signs.At(k.words(3)), Signs: windowBits, Stride: 1, Consume: windowBits}
-	}
-	count := k.Counter(0) // the first window needs no doublings
+	word, zz := k.Slice("signs"), k.variables(1)
+	count, projective := k.Counter(0), k.Counter(0) // the first window needs no doublings
 	k.repeat(4, func() {
 		k.repeat(64/windowBits, func() {
 			k.run(count, k.hot(acc.double))
-			acc.addEntry(table, digit(signsK))
-			count.Load("windows")
-			k.run(count, func() { acc.addEntry(gf.Table{At: window.At(0), Elements: 3}, digit(signsL)) })
+
+			table, signs := k.Cursor(entries), k.Cursor(word.At(k.words(3)))
+			digit := gf.Digit{At: signs.At(0), Signs: windowBits, Stride: 1}
+			count.Load("bases")
+			projective.Set(1) // only the first base's entries have a Z
+			k.run(count, k.hot(func() {
+				zz.set(k.z(acc.get()))
+				k.run(projective, func() {
+					z, _ := k.Lookup(gf.Table{At: zs, Elements: 1}, digit)
+					zz.set(k.Mul(zz.get()[0], z[0]))
+				})
+				digit.Consume = windowBits
+				c := acc.get()
+				acc.addEntry(extended{y: k.y(c), x: k.x(c), t: k.t(c), z: zz.get()[0]}, gf.Table{At: table.At(0), Elements: 3}, digit)
+				table.Load("window")
+				signs.Advance(k.elements(1))
+			}))
 			count.Set(windowBits)
 		})
-		signsK.Advance(-k.words(1))
-		signsL.Advance(-k.words(1))
+		word.Advance(-k.words(1))
 	})
-	acc.storeTo(p)
+	acc.storeTo(k.Slice("p"))
 }
 
 // addEach adds one entry from each of n tables in a row, which have a word of digits each.
@@ -102,13 +115,13 @@ func (acc accumulator) addEach(n int, tables string, shared bool, stride, consum
 	if shared {
 		size /= k.Lanes()
 	}
-	k.repeat(n, func() {
-		acc.addEntry(
+	k.repeat(n, k.hot(func() {
+		acc.addEntry(k.extend(acc.get()),
 			gf.Table{At: table.At(0), Elements: 3, Shared: shared},
 			gf.Digit{At: digits.At(0), Signs: combTeeth, Stride: stride, Consume: consume})
 		table.Advance(size)
 		digits.Advance(k.words(1))
-	})
+	}))
 }
 
 func comb(k *kernel) {

@@ -77,15 +77,14 @@ func model() error {
 			instructions += p.runs * len(p.lines)
 			products += p.runs * multiplications(p.lines)
 		}
-		// A slot is two products.
-		fmt.Printf("%-6s %-16s %7d\n", strings.ToLower(b.name), "instructions", 2*instructions/b.lanes)
-		fmt.Printf("%-6s %-16s %7d\n", strings.ToLower(b.name), "multiplications", 2*products/b.lanes)
+		fmt.Printf("%-6s %-16s %7d\n", strings.ToLower(b.name), "instructions", instructions/b.lanes)
+		fmt.Printf("%-6s %-16s %7d\n", strings.ToLower(b.name), "multiplications", products/b.lanes)
 		for cpu := range strings.SplitSeq(*cpus, ",") {
 			n, err := cycles(pieces, target.triple, cpu)
 			if err != nil {
 				return err
 			}
-			fmt.Printf("%-6s %-16s %7d cycles\n", strings.ToLower(b.name), cpu, 2*n/b.lanes)
+			fmt.Printf("%-6s %-16s %7d cycles\n", strings.ToLower(b.name), cpu, n/b.lanes)
 		}
 	}
 	return nil

@@ -6,18 +6,19 @@ import (
 	"strings"
 )
 
-// runs says how often one block of products runs each piece of a kernel that multiplies.
+// runs says how often a slot's two products run each piece of a kernel that multiplies.
 var runs = []struct {
 	kernel string
 	pieces []int
 }{
-	{"decodeStart", []int{2}},
-	{"squareMulPair", []int{251, 11}},
-	{"decodeFinish", []int{2}},
-	{"straus", []int{1, 8, 252, 64, 64}}, // start, table, doubling, and the two additions
-	{"encodeStart", []int{1}},
-	{"squareMul", []int{0, 3}},
-	{"encodeFinish", []int{1}},
+	{"decodeStart", []int{4}},
+	{"squareMul2", []int{502, 22}},
+	{"decodeFinish", []int{4}},
+	{"straus", []int{2, 16, 504, 192, 128, 192}}, // start, table, doubling, Z, the entry's Z, addition
+	{"addTable", []int{51}},
+	{"encodeStart", []int{2}},
+	{"squareMul", []int{0, 6}},
+	{"encodeFinish", []int{2}},
 }
 
 // A piece is straight-line code.
@@ -58,11 +59,13 @@ func disassemble(binary string) (program, error) {
 func (p program) split(name string) (runs [][]string) {
 	var lines []string
 	for _, line := range p[name] {
-		if m := call.FindStringSubmatch(line); m != nil && p[m[1]] != nil {
+		switch m := call.FindStringSubmatch(line); {
+		case m != nil && p[m[1]] != nil:
 			lines = append(lines, p.split(m[1])[0]...)
-		} else if branch.MatchString(line) {
+		case strings.HasPrefix(line, "jmp"): // only ever to the next instruction
+		case branch.MatchString(line):
 			runs, lines = append(runs, lines), nil
-		} else {
+		default:
 			lines = append(lines, line)
 		}
 	}

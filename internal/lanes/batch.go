@@ -47,14 +47,14 @@ type Batch struct {
 
 // A product is a queued [Straus] or [Fixed].
 type product struct {
-	dst    []byte
-	a, q   Point
-	k, l   []byte
-	window *Window
-	table  *Table
-	combs  *Combs
-	index  int
-	straus bool
+	dst  []byte
+	a, q Point
+	// k is the exponent of P, or nil in a Fixed. l is that of window or combs, and m that of table.
+	k, l, m []byte
+	window  *Window
+	table   *Table
+	combs   *Combs
+	index   int
 }
 
 var batches = sync.Pool{New: func() any { return &Batch{scratch: aligned(scratchWords)} }}
@@ -78,13 +78,17 @@ func (b *Batch) Finish() {
 	batches.Put(b)
 }
 
-func (b *Batch) queue(p product, start completed) {
+// queue returns a new product with the factor a, and the place of its half.
+func (b *Batch) queue(dst []byte, a *Point) (*product, *completed) {
 	if b.queued == maxProducts {
 		b.flush()
 	}
-	b.products[b.queued], b.halves[b.queued] = p, start
+	p, half := &b.products[b.queued], &b.halves[b.queued]
 	b.queued++
 	b.usedProducts = max(b.usedProducts, b.queued)
+	// Running a product uses up its table and combs.
+	p.dst, p.a, p.k, p.window = dst, *a.orIdentity(), nil, nil
+	return p, half
 }
 
 func (b *Batch) flush() {

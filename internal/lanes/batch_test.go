@@ -70,10 +70,10 @@ func lengths() []int {
 	for n := range 2*kernelsFor(backend.Active()).lanes + 2 {
 		all = append(all, n)
 	}
-	if testing.Short() {
+	if all = append(all, 3*maxLanes+1); testing.Short() {
 		return all
 	}
-	return append(all, maxProducts, 2*maxProducts+1)
+	return append(all, 5*maxLanes+2, maxProducts, 2*maxProducts+1)
 }
 
 // runBatch queues n products, and checks what arrives in memory against a guard page.
@@ -112,6 +112,9 @@ func TestStraus(t *testing.T) {
 				}
 				if n%3 != 0 || r.IntN(2) == 0 {
 					s.B, s.L, want = &NewWindows([]edwards.Extended{w.base})[0], w.exponent, productOf(want, w.result)
+				}
+				if n%2 == 1 && r.IntN(4) != 0 {
+					s.B, s.L, want = GeneratorWindow(), w.exponent, productOf(p.result, raised(pool[1].base, w.exponent))
 				}
 				if r.IntN(4) == 0 {
 					a.Negate(&want) // an identity must not spoil the inversion that it shares

@@ -1,6 +1,7 @@
 package lanes
 
 import (
+	"fmt"
 	"testing"
 
 	"github.com/acecore/acecore/internal/backend/backendtest"
@@ -14,16 +15,17 @@ func BenchmarkKernels(b *testing.B) {
 		block := func(words int) []uint64 { return aligned(words * k.lanes) }
 		p, q, state, digits := block(completedWords), block(completedWords), block(pendingWords), block(tableWindows)
 		x, y, table := block(elementWords), block(elementWords), block(tableWords)
-		registers := block(2 * chain.Registers * elementWords)
+		squareMul, ways := k.widestSquareMul(4)
+		registers := block(ways * chain.Registers * elementWords)
 		for _, c := range []struct {
 			name string
 			run  func()
 		}{
-			{"straus", func() { k.straus(p, q, x, table, y, 1) }},
+			{"straus", func() { k.straus(p, q, table, state, 2) }},
 			{"comb", func() { k.comb(p, table, digits) }},
 			{"addTable", func() { k.addTable(p, table, digits) }},
-			{"twoRoots", func() { raise(k.squareMulPair, registers, chain.Root()) }},
-			{"inverse", func() { raise(k.squareMul, registers[:len(registers)/2], chain.Inverse()) }},
+			{fmt.Sprint(ways, "roots"), func() { raise(squareMul, registers, chain.Root()) }},
+			{"inverse", func() { raise(k.squareMul, registers[:len(registers)/ways], chain.Inverse()) }},
 			{"decode", func() { k.decodeStart(state, x); k.decodeFinish(p, digits, state, x, y) }},
 			{"encode", func() { k.encodeStart(state, x, p, q); k.encodeFinish(y, state, x) }},
 		} {

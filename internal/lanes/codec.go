@@ -22,13 +22,12 @@ func (b *Batch) Decode(parts ...[]byte) (points []Point, valid []ct.Choice) {
 	}
 	b.usedPoints = max(b.usedPoints, n)
 	for done := 0; done < n; {
-		k, blocks := b.next(n-done), 1
-		if left := n - done - k.lanes; left > 0 && b.next(left) == k {
-			blocks = 2
+		k := b.next(n - done)
+		blocks := (n - done) / k.lanes
+		if tail := (n - done) % k.lanes; tail > 0 && b.next(tail) == k {
+			blocks++
 		}
-		end := min(n, done+blocks*k.lanes)
-		b.decodeBlocks(k, blocks, b.points[done:end], b.valid[done:end])
-		done = end
+		done += b.decodeBlocks(k, blocks, b.points[done:n], b.valid[done:n])
 	}
 	return b.points[:n], b.valid[:n]
 }
@@ -42,23 +41,22 @@ func canonical(s words) ct.Choice {
 	return ct.Choice(c &^ s[0])
 }
 
-// decodeBlocks decodes one or two blocks of points, whose x holds the encoding.
-func (b *Batch) decodeBlocks(k *kernels, blocks int, points []Point, valid []ct.Choice) {
+// decodeBlocks decodes the first few blocks of points, whose x holds the encoding, and
+// returns how many points that was.
+func (b *Batch) decodeBlocks(k *kernels, blocks int, points []Point, valid []ct.Choice) int {
+	squareMul, ways := k.widestSquareMul(blocks)
+	blocks = min(blocks, ways)
 	a := arena{b: b, lanes: k.lanes}
-	states := [2][]uint64{a.take(decodingWords), a.take(decodingWords)}
-	registers, out := a.take(chain.Registers*blocks*elementWords), a.take(decodedWords)
-	masks := a.take(1)
+	registers, out, masks := a.take(chain.Registers*ways*elementWords), a.take(decodedWords), a.take(1)
 	element := elementWords * k.lanes
 
+	var states [4][]uint64
 	for i := range blocks {
+		states[i] = a.take(decodingWords)
 		for lane := range min(k.lanes, len(points)-i*k.lanes) {
 			k.put(states[i], lane, points[i*k.lanes+lane].xyw[:1])
 		}
 		k.decodeStart(states[i], registers[i*element:][:element])
-	}
-	squareMul := k.squareMul
-	if blocks == 2 {
-		squareMul = k.squareMulPair
 	}
 	powers := raise(squareMul, registers, chain.Root())
 	for i := range blocks {
@@ -70,6 +68,7 @@ func (b *Batch) decodeBlocks(k *kernels, blocks int, points []Point, valid []ct.
 			points[j].Keep(valid[j])
 		}
 	}
+	return min(len(points), blocks*k.lanes)
 }
 
 // encode writes A·half² for each queued product. Each lane inverts the product of

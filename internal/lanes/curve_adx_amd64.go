@@ -7,24 +7,24 @@ package lanes
 import "github.com/acecore/acecore/internal/backend"
 
 var adx = kernels{
-	id:            backend.ADX,
-	lanes:         1,
-	squareMul:     squareMulADX,
-	squareMulPair: squareMulPairADX,
-	decodeStart:   decodeStartADX,
-	decodeFinish:  decodeFinishADX,
-	straus:        strausADX,
-	comb:          combADX,
-	addTable:      addTableADX,
-	encodeStart:   encodeStartADX,
-	encodeFinish:  encodeFinishADX,
+	id:           backend.ADX,
+	lanes:        1,
+	squareMul:    squareMulADX,
+	squareMul2:   squareMul2ADX,
+	decodeStart:  decodeStartADX,
+	decodeFinish: decodeFinishADX,
+	straus:       strausADX,
+	comb:         combADX,
+	addTable:     addTableADX,
+	encodeStart:  encodeStartADX,
+	encodeFinish: encodeFinishADX,
 }
 
 //go:noescape
 func squareMulADX(out, a, b []uint64, n int)
 
 //go:noescape
-func squareMulPairADX(out, a, b []uint64, n int)
+func squareMul2ADX(out, a, b []uint64, n int)
 
 //go:noescape
 func decodeStartADX(state, radicand []uint64)
@@ -33,7 +33,7 @@ func decodeStartADX(state, radicand []uint64)
 func decodeFinishADX(point, valid, state, radicand, power []uint64)
 
 //go:noescape
-func strausADX(p, q, k, window, l []uint64, windows int)
+func strausADX(p, q, window, signs []uint64, bases int)
 
 //go:noescape
 func combADX(p, combs, digits []uint64)

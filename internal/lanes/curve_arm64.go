@@ -7,24 +7,24 @@ package lanes
 import "github.com/acecore/acecore/internal/backend"
 
 var arm64 = kernels{
-	id:            backend.ARM64,
-	lanes:         1,
-	squareMul:     squareMulARM64,
-	squareMulPair: squareMulPairARM64,
-	decodeStart:   decodeStartARM64,
-	decodeFinish:  decodeFinishARM64,
-	straus:        strausARM64,
-	comb:          combARM64,
-	addTable:      addTableARM64,
-	encodeStart:   encodeStartARM64,
-	encodeFinish:  encodeFinishARM64,
+	id:           backend.ARM64,
+	lanes:        1,
+	squareMul:    squareMulARM64,
+	squareMul2:   squareMul2ARM64,
+	decodeStart:  decodeStartARM64,
+	decodeFinish: decodeFinishARM64,
+	straus:       strausARM64,
+	comb:         combARM64,
+	addTable:     addTableARM64,
+	encodeStart:  encodeStartARM64,
+	encodeFinish: encodeFinishARM64,
 }
 
 //go:noescape
 func squareMulARM64(out, a, b []uint64, n int)
 
 //go:noescape
-func squareMulPairARM64(out, a, b []uint64, n int)
+func squareMul2ARM64(out, a, b []uint64, n int)
 
 //go:noescape
 func decodeStartARM64(state, radicand []uint64)
@@ -33,7 +33,7 @@ func decodeStartARM64(state, radicand []uint64)
 func decodeFinishARM64(point, valid, state, radicand, power []uint64)
 
 //go:noescape
-func strausARM64(p, q, k, window, l []uint64, windows int)
+func strausARM64(p, q, window, signs []uint64, bases int)
 
 //go:noescape
 func combARM64(p, combs, digits []uint64)

@@ -7,24 +7,24 @@ package lanes
 import "github.com/acecore/acecore/internal/backend"
 
 var avx2 = kernels{
-	id:            backend.AVX2,
-	lanes:         4,
-	squareMul:     squareMulAVX2,
-	squareMulPair: squareMulPairAVX2,
-	decodeStart:   decodeStartAVX2,
-	decodeFinish:  decodeFinishAVX2,
-	straus:        strausAVX2,
-	comb:          combAVX2,
-	addTable:      addTableAVX2,
-	encodeStart:   encodeStartAVX2,
-	encodeFinish:  encodeFinishAVX2,
+	id:           backend.AVX2,
+	lanes:        4,
+	squareMul:    squareMulAVX2,
+	squareMul2:   squareMul2AVX2,
+	decodeStart:  decodeStartAVX2,
+	decodeFinish: decodeFinishAVX2,
+	straus:       strausAVX2,
+	comb:         combAVX2,
+	addTable:     addTableAVX2,
+	encodeStart:  encodeStartAVX2,
+	encodeFinish: encodeFinishAVX2,
 }
 
 //go:noescape
 func squareMulAVX2(out, a, b []uint64, n int)
 
 //go:noescape
-func squareMulPairAVX2(out, a, b []uint64, n int)
+func squareMul2AVX2(out, a, b []uint64, n int)
 
 //go:noescape
 func decodeStartAVX2(state, radicand []uint64)
@@ -33,7 +33,7 @@ func decodeStartAVX2(state, radicand []uint64)
 func decodeFinishAVX2(point, valid, state, radicand, power []uint64)
 
 //go:noescape
-func strausAVX2(p, q, k, window, l []uint64, windows int)
+func strausAVX2(p, q, window, signs []uint64, bases int)
 
 //go:noescape
 func combAVX2(p, combs, digits []uint64)

@@ -7,24 +7,28 @@ package lanes
 import "github.com/acecore/acecore/internal/backend"
 
 var ifma = kernels{
-	id:            backend.IFMA,
-	lanes:         8,
-	squareMul:     squareMulIFMA,
-	squareMulPair: squareMulPairIFMA,
-	decodeStart:   decodeStartIFMA,
-	decodeFinish:  decodeFinishIFMA,
-	straus:        strausIFMA,
-	comb:          combIFMA,
-	addTable:      addTableIFMA,
-	encodeStart:   encodeStartIFMA,
-	encodeFinish:  encodeFinishIFMA,
+	id:           backend.IFMA,
+	lanes:        8,
+	squareMul:    squareMulIFMA,
+	squareMul2:   squareMul2IFMA,
+	squareMul4:   squareMul4IFMA,
+	decodeStart:  decodeStartIFMA,
+	decodeFinish: decodeFinishIFMA,
+	straus:       strausIFMA,
+	comb:         combIFMA,
+	addTable:     addTableIFMA,
+	encodeStart:  encodeStartIFMA,
+	encodeFinish: encodeFinishIFMA,
 }
 
 //go:noescape
 func squareMulIFMA(out, a, b []uint64, n int)
 
 //go:noescape
-func squareMulPairIFMA(out, a, b []uint64, n int)
+func squareMul2IFMA(out, a, b []uint64, n int)
+
+//go:noescape
+func squareMul4IFMA(out, a, b []uint64, n int)
 
 //go:noescape
 func decodeStartIFMA(state, radicand []uint64)
@@ -33,7 +37,7 @@ func decodeStartIFMA(state, radicand []uint64)
 func decodeFinishIFMA(point, valid, state, radicand, power []uint64)
 
 //go:noescape
-func strausIFMA(p, q, k, window, l []uint64, windows int)
+func strausIFMA(p, q, window, signs []uint64, bases int)
 
 //go:noescape
 func combIFMA(p, combs, digits []uint64)

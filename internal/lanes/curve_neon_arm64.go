@@ -7,24 +7,24 @@ package lanes
 import "github.com/acecore/acecore/internal/backend"
 
 var neon = kernels{
-	id:            backend.NEON,
-	lanes:         2,
-	squareMul:     squareMulNEON,
-	squareMulPair: squareMulPairNEON,
-	decodeStart:   decodeStartNEON,
-	decodeFinish:  decodeFinishNEON,
-	straus:        strausNEON,
-	comb:          combNEON,
-	addTable:      addTableNEON,
-	encodeStart:   encodeStartNEON,
-	encodeFinish:  encodeFinishNEON,
+	id:           backend.NEON,
+	lanes:        2,
+	squareMul:    squareMulNEON,
+	squareMul2:   squareMul2NEON,
+	decodeStart:  decodeStartNEON,
+	decodeFinish: decodeFinishNEON,
+	straus:       strausNEON,
+	comb:         combNEON,
+	addTable:     addTableNEON,
+	encodeStart:  encodeStartNEON,
+	encodeFinish: encodeFinishNEON,
 }
 
 //go:noescape
 func squareMulNEON(out, a, b []uint64, n int)
 
 //go:noescape
-func squareMulPairNEON(out, a, b []uint64, n int)
+func squareMul2NEON(out, a, b []uint64, n int)
 
 //go:noescape
 func decodeStartNEON(state, radicand []uint64)
@@ -33,7 +33,7 @@ func decodeStartNEON(state, radicand []uint64)
 func decodeFinishNEON(point, valid, state, radicand, power []uint64)
 
 //go:noescape
-func strausNEON(p, q, k, window, l []uint64, windows int)
+func strausNEON(p, q, window, signs []uint64, bases int)
 
 //go:noescape
 func combNEON(p, combs, digits []uint64)

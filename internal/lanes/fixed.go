@@ -16,7 +16,9 @@ type Fixed struct {
 
 // Fixed queues f, whose encoding will go to dst. Its exponents must stay as they are until then.
 func (b *Batch) Fixed(dst []byte, f Fixed) {
-	b.queue(product{dst: dst, a: f.A.orIdentity(), table: f.G, k: f.K, combs: f.H, index: f.Index, l: f.L}, identity.completed())
+	p, half := b.queue(dst, f.A)
+	p.table, p.m, p.combs, p.index, p.l = f.G, f.K, f.H, f.Index, f.L
+	half.set(&identity)
 }
 
 // Power returns the base of t to the given power. The batch must be empty.
@@ -81,7 +83,7 @@ func (b *Batch) tableBlock(k *kernels, s selection) {
 	table := b.products[s.products[0]].table
 	for lane, i := range s.products[:s.n] {
 		k.put(p, lane, b.halves[i][:])
-		k.putDigits(digits, lane, b.products[i].k, combTeeth)
+		k.putDigits(digits, lane, b.products[i].m, combTeeth)
 		b.products[i].table = nil
 	}
 	k.addTable(p, table.entries[:], digits)
@@ -94,10 +96,12 @@ func (b *Batch) tableBlock(k *kernels, s selection) {
 // each at the top of one of a lane's words. Those words must hold at least 254 signs.
 func (k *kernels) putDigits(digits []uint64, lane int, exponent []byte, n uint) {
 	s := scalar.Load(exponent).HalfSigns()
-	signs := [5]uint64{s[0], s[1], s[2], s[3]}
-	at := uint(0)
-	for i := lane; i < len(digits); i, at = i+k.lanes, at+n {
-		digits[i] = (signs[at/64]>>(at%64) | signs[at/64+1]<<1<<(63-at%64)) << ((64 - n) % 64)
+	const piece = 60 // a multiple of both n
+	i, top := lane, (64-n)%64
+	for _, signs := range [...]uint64{s[0], s[0]>>60 | s[1]<<4, s[1]>>56 | s[2]<<8, s[2]>>52 | s[3]<<12, s[3] >> 48} {
+		for at := uint(0); at < piece && i < len(digits); at, i = at+n, i+k.lanes {
+			digits[i] = signs >> (at % 64) << top
+		}
 	}
 	digits[len(digits)-k.lanes+lane] |= 1 << 63
 }

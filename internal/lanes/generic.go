@@ -10,7 +10,7 @@ import (
 // generic is the portable back end: the kernels in Go, with one lane.
 var generic = kernels{
 	id: backend.Generic, lanes: 1,
-	squareMul: squareMulGeneric, squareMulPair: squareMulPairGeneric,
+	squareMul: squareMulGeneric, squareMul2: squareMul2Generic,
 	decodeStart: decodeStartGeneric, decodeFinish: decodeFinishGeneric,
 	straus: strausGeneric, comb: combGeneric, addTable: addTableGeneric,
 	encodeStart: encodeStartGeneric, encodeFinish: encodeFinishGeneric,
@@ -43,7 +43,7 @@ func squareMulGeneric(out, a, b []uint64, n int) {
 	store(out, x.Multiply(&x, &y))
 }
 
-func squareMulPairGeneric(out, a, b []uint64, n int) {
+func squareMul2Generic(out, a, b []uint64, n int) {
 	squareMulGeneric(out, a, b, n)
 	squareMulGeneric(out[elementWords:], a[elementWords:], b[elementWords:], n)
 }
@@ -112,7 +112,8 @@ func addEntry(p *edwards.Completed, table []uint64, word uint64, n, stride int) 
 	p.AddNiels(new(edwards.Extended).Set(p), &q)
 }
 
-func strausGeneric(p, q, k, window, l []uint64, windows int) {
+func strausGeneric(p, q, window, signs []uint64, bases int) {
+	k, l := signs[:elementWords], signs[elementWords:]
 	var x, y field.Element
 	var base edwards.Extended
 	load(q, &x, &y)
@@ -140,7 +141,7 @@ func strausGeneric(p, q, k, window, l []uint64, windows int) {
 		}
 		entry.NegateUnless(positive)
 		acc.Add(base.Set(&acc), &entry)
-		if windows == 1 {
+		if bases == 2 {
 			addEntry(&acc, window, l[at], windowBits, 1)
 			l[at] <<= windowBits
 		}

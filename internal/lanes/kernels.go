@@ -46,17 +46,18 @@ type kernels struct {
 
 	// squareMul sets out = a^(2^n)·b, for n ≥ 0. out may be a or b.
 	squareMul func(out, a, b []uint64, n int)
-	// squareMulPair does that for two blocks in a row, which hides their latency.
-	squareMulPair func(out, a, b []uint64, n int)
+	// These do that for two and for four blocks in a row, which hides their latency.
+	// The second may be nil.
+	squareMul2, squareMul4 func(out, a, b []uint64, n int)
 
 	// decodeStart reads S from state, and fills in the rest and the radicand.
 	decodeStart func(state, radicand []uint64)
 	// decodeFinish writes a decoded point, and a word of ones if it is valid, else 0.
 	decodeFinish func(point, valid, state, radicand, power []uint64)
 
-	// straus sets the completed point p to k·(p + q), plus l·window if windows is 1.
-	// q is decoded. k and l are 256 signs each: see scalar.HalfSigns.
-	straus func(p, q, k, window, l []uint64, windows int)
+	// straus sets the completed point p to k·(p + q), plus l·window if bases is 2.
+	// q is decoded. signs holds k and l, as 256 signs each: see scalar.HalfSigns.
+	straus func(p, q, window, signs []uint64, bases int)
 	// comb sets the completed point p to a multiple of each lane's own base.
 	// digits has a word for each comb, with its 30 signs at the top.
 	comb func(p, combs, digits []uint64)
@@ -105,12 +106,26 @@ func (e engine) next(n int) *kernels {
 	return e.wide
 }
 
+// widestSquareMul returns the kernel that is best for the next of n blocks, and how many it takes.
+func (k *kernels) widestSquareMul(n int) (squareMul func(out, a, b []uint64, n int), blocks int) {
+	switch {
+	case n > 2 && k.squareMul4 != nil:
+		return k.squareMul4, 4
+	case n > 1:
+		return k.squareMul2, 2
+	}
+	return k.squareMul, 1
+}
+
 // put writes elements to one lane of a block.
 func (k *kernels) put(block []uint64, lane int, elements []words) {
 	n := k.lanes
-	for i := range elements {
-		w, at := &elements[i], 4*i*n+lane
-		block[at], block[at+n], block[at+2*n], block[at+3*n] = w[0], w[1], w[2], w[3]
+	for i, at := 0, lane; i < len(elements); i, at = i+1, at+4*n {
+		w := &elements[i]
+		block[at] = w[0]
+		block[at+n] = w[1]
+		block[at+2*n] = w[2]
+		block[at+3*n] = w[3]
 	}
 }
 

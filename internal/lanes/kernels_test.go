@@ -3,7 +3,6 @@ package lanes
 import (
 	"math/big"
 	"math/rand/v2"
-	"slices"
 	"testing"
 
 	"github.com/acecore/acecore/internal/backend"
@@ -90,25 +89,17 @@ func (c trial) expect(name string, got []uint64, want func(lane int) ints) {
 }
 
 func TestSquareMul(t *testing.T) {
-	trials(t, 1000, func(c trial) {
-		n := []int{0, 0, 1, 2, 7}[c.r.IntN(5)]
-		want := func(a, b block) func(int) ints {
-			return func(lane int) ints {
-				return ints{mul(new(big.Int).Exp(a.lane[lane][0], big.NewInt(1<<n), ft.P), b.lane[lane][0])}
+	trials(t, 1500, func(c trial) {
+		squareMul, blocks := c.widestSquareMul(1 << c.r.IntN(3))
+		n, a, b := []int{0, 0, 1, 2, 7}[c.r.IntN(5)], c.elements(blocks), c.elements(blocks)
+		out := []block{c.elements(blocks), a, b}[c.r.IntN(3)].words
+		squareMul(out, a.words, b.words, n)
+		c.expect("out", out, func(lane int) (want ints) {
+			for i, x := range a.lane[lane] {
+				want = append(want, mul(new(big.Int).Exp(x, big.NewInt(1<<n), ft.P), b.lane[lane][i]))
 			}
-		}
-		a, b, a2, b2 := c.elements(1), c.elements(1), c.elements(1), c.elements(1)
-		pairA, pairB := c.elements(2).words, c.elements(2).words
-		copy(pairA, slices.Concat(a.words, a2.words))
-		copy(pairB, slices.Concat(b.words, b2.words))
-
-		alias := c.r.IntN(3)
-		out, pair := [][]uint64{c.elements(1).words, a.words, b.words}[alias], [][]uint64{c.elements(2).words, pairA, pairB}[alias]
-		c.squareMul(out, a.words, b.words, n)
-		c.squareMulPair(pair, pairA, pairB, n)
-		c.expect("one block", out, want(a, b))
-		c.expect("first of two", pair, want(a, b))
-		c.expect("second of two", pair[len(out):], want(a2, b2))
+			return want
+		})
 	})
 }
 
@@ -161,14 +152,14 @@ func TestEncodeKernels(t *testing.T) {
 }
 
 func TestStrausKernel(t *testing.T) {
-	windows := 0
+	bases := 1
 	trials(t, 10, func(c trial) {
-		windows ^= 1
+		bases = 3 - bases
 		p, q, window := c.elements(4), c.elements(2), c.elements(3*windowEntries)
-		k, l := c.signs(1, 4), c.signs(1, 4)
-		c.straus(p.words, q.words, k.words, window.words, l.words, windows)
+		signs := c.signs(2, 4)
+		c.straus(p.words, q.words, window.words, signs.words, bases)
 		c.expect("p", p.words, func(i int) ints {
-			return strausBig(p.lane[i], q.lane[i], k.lane[i][0], window.lane[i], l.lane[i][0], windows)
+			return strausBig(p.lane[i], q.lane[i], signs.lane[i][0], window.lane[i], signs.lane[i][1], bases)
 		})
 	})
 }

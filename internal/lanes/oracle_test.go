@@ -70,7 +70,7 @@ func addDigitBig(p, table ints, size int, signs *big.Int, top, n, stride int) in
 	return addBig(p, q)
 }
 
-func strausBig(p, q ints, k *big.Int, window ints, l *big.Int, windows int) ints {
+func strausBig(p, q ints, k *big.Int, window ints, l *big.Int, bases int) ints {
 	var table ints
 	p = addAffineBig(p, q)
 	for twice := prepareBig(doubleBig(p)); len(table) < 4*windowEntries; p = addBig(p, twice) {
@@ -81,7 +81,7 @@ func strausBig(p, q ints, k *big.Int, window ints, l *big.Int, windows int) ints
 		for i := 0; i < windowBits && top < 255; i++ {
 			acc = doubleBig(acc)
 		}
-		if acc = addDigitBig(acc, table, 4, k, top, windowBits, 1); windows == 1 {
+		if acc = addDigitBig(acc, table, 4, k, top, windowBits, 1); bases == 2 {
 			acc = addDigitBig(acc, window, 3, l, top, windowBits, 1)
 		}
 	}

@@ -23,11 +23,10 @@ var Generator = &Point{[3]words{
 
 // Keep leaves p as it is if c is 1, and makes it the identity if c is 0.
 func (p *Point) Keep(c ct.Choice) {
-	mask := ct.Mask(c)
 	for i := range p.xyw {
-		for j, w := range &identity.xyw[i] {
-			p.xyw[i][j] = w ^ mask&(w^p.xyw[i][j])
-		}
+		w, other := &p.xyw[i], &identity.xyw[i]
+		w[0], w[1] = ct.Select(c, w[0], other[0]), ct.Select(c, w[1], other[1])
+		w[2], w[3] = ct.Select(c, w[2], other[2]), ct.Select(c, w[3], other[3])
 	}
 }
 
@@ -39,17 +38,17 @@ func (p *Point) Extended() (e edwards.Extended) {
 }
 
 // orIdentity reads a nil factor as the identity.
-func (p *Point) orIdentity() Point {
+func (p *Point) orIdentity() *Point {
 	if p == nil {
-		return identity
+		return &identity
 	}
-	return *p
+	return p
 }
 
 // A completed point is E, F, G and H of edwards.Completed.
 type completed [4]words
 
-func (p *Point) completed() completed { return completed{p.xyw[0], {1}, {1}, p.xyw[1]} }
+func (c *completed) set(p *Point) { c[0], c[1], c[2], c[3] = p.xyw[0], words{1}, words{1}, p.xyw[1] }
 
 // double returns 2c: the product itself, as kernels work with halved exponents.
 func (c *completed) double() (e edwards.Extended) {

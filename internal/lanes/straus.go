@@ -15,13 +15,34 @@ type Straus struct {
 
 // Straus queues s, whose encoding will go to dst. Its exponents must stay as they are until then.
 func (b *Batch) Straus(dst []byte, s Straus) {
-	b.queue(product{dst: dst, a: s.A.orIdentity(), q: s.Q.orIdentity(), k: s.K, window: s.B, l: s.L, straus: true}, s.P.completed())
+	p, half := b.queue(dst, s.A)
+	p.q, p.k, p.window, p.l = *s.Q.orIdentity(), s.K, s.B, s.L
+	half.set(s.P)
 }
 
 // runStraus runs the queued Straus products, in blocks that all have a B or all have none.
 func (b *Batch) runStraus() {
-	b.eachBlock(func(p *product) bool { return p.straus && p.window != nil }, b.strausBlock)
-	b.eachBlock(func(p *product) bool { return p.straus && p.window == nil }, b.strausBlock)
+	b.preferTables()
+	b.eachBlock(func(p *product) bool { return p.k != nil && p.window != nil }, b.strausBlock)
+	b.eachBlock(func(p *product) bool { return p.k != nil && p.window == nil }, b.strausBlock)
+}
+
+// preferTables moves powers of B from its window to its table, where it has one, which
+// takes a fifth fewer additions. It moves whole blocks only, so that no lane falls idle.
+func (b *Batch) preferTables() {
+	var block [maxLanes]*product
+	n := 0
+	for i := range b.queued {
+		if p := &b.products[i]; p.window != nil && p.window.table != nil {
+			block[n], n = p, n+1
+		}
+		if n == b.wide.lanes {
+			for _, p := range block[:n] {
+				p.table, p.m, p.window = p.window.table, p.l, nil
+			}
+			n = 0
+		}
+	}
 }
 
 // A selection names the queued product in each of its first n lanes.
@@ -55,20 +76,19 @@ func (b *Batch) eachBlock(match func(*product) bool, run func(*kernels, selectio
 func (b *Batch) strausBlock(k *kernels, s selection) {
 	a := arena{b: b, lanes: k.lanes}
 	p, q, window := a.take(completedWords), a.take(decodedWords), a.take(windowWords)
-	signsK, signsL := a.take(elementWords), a.take(elementWords)
-	windows := 0
+	signs, bases := a.take(2*elementWords), 1
 	for lane, i := range s.products[:s.n] {
 		product := &b.products[i]
 		k.put(p, lane, b.halves[i][:])
 		k.put(q, lane, product.q.xyw[:2])
-		k.put(signsK, lane, []words{windowSigns(product.k)})
+		exponents := [2]words{windowSigns(product.k)}
 		if product.window != nil {
-			windows = 1
+			bases, exponents[1] = 2, windowSigns(product.l)
 			k.put(window, lane, product.window.entries[:])
-			k.put(signsL, lane, []words{windowSigns(product.l)})
 		}
+		k.put(signs, lane, exponents[:])
 	}
-	k.straus(p, q, signsK, window, signsL, windows)
+	k.straus(p, q, window, signs, bases)
 	for lane, i := range s.products[:s.n] {
 		k.get(b.halves[i][:], p, lane)
 	}
@@ -106,13 +126,14 @@ func (b *Batch) MultiExp(dst, bases []edwards.Extended, exponents []byte) {
 	for owner := range dst {
 		dst[owner] = edwards.Identity()
 		for i, end := owner*m, (owner+1)*m; i < end; i += 2 {
-			p := product{q: identity, k: exponents[i*Size:], straus: true}
+			owners[b.queued] = owner
+			p, half := b.queue(nil, nil)
+			p.q, p.k = identity, exponents[i*Size:]
 			if i+1 < end {
 				p.window, p.l, windows = &windows[0], exponents[(i+1)*Size:], windows[1:]
 			}
 			x, y, z := edwards.ToWords(&bases[i].X), edwards.ToWords(&bases[i].Y), edwards.ToWords(&bases[i].Z)
-			owners[b.queued] = owner
-			if b.queue(p, completed{x, z, z, y}); b.queued == maxProducts {
+			if *half = (completed{x, z, z, y}); b.queued == maxProducts {
 				collect()
 			}
 		}

@@ -8,7 +8,10 @@ import (
 )
 
 // A Window holds the first 8 odd multiples of a base, in 768 bytes.
-type Window struct{ entries [3 * windowEntries]words }
+type Window struct {
+	entries [3 * windowEntries]words
+	table   *Table // of the same base, if there is one
+}
 
 // NewWindows returns a window for each base.
 func NewWindows(bases []edwards.Extended) []Window {
@@ -35,8 +38,12 @@ func GeneratorWindow() *Window { return generatorWindow() }
 func GeneratorTable() *Table { return generatorTable() }
 
 var (
-	generatorWindow = sync.OnceValue(func() *Window { return &NewWindows([]edwards.Extended{Generator.Extended()})[0] })
-	generatorTable  = sync.OnceValue(func() *Table { return NewTable(Generator) })
+	generatorWindow = sync.OnceValue(func() *Window {
+		w := &NewWindows([]edwards.Extended{Generator.Extended()})[0]
+		w.table = GeneratorTable()
+		return w
+	})
+	generatorTable = sync.OnceValue(func() *Table { return NewTable(Generator) })
 )
 
 // A Table holds, in 77 KiB, the first 16 odd multiples of 32^i times a base, for each i.

@@ -2,6 +2,7 @@ package code
 
 import (
 	"bytes"
+	"fmt"
 	"slices"
 
 	"github.com/mmcloughlin/avo/attr"
@@ -11,11 +12,12 @@ import (
 	"github.com/mmcloughlin/avo/pass"
 	"github.com/mmcloughlin/avo/printer"
 	"github.com/mmcloughlin/avo/reg"
+	"github.com/mmcloughlin/avo/x86"
 )
 
 // AMD64 writes amd64 code through avo. BP and R15 are never used, and no global is read.
 //
-// A vector routine keeps pointers and counters in registers and its aligned frame in
+// A vector routine keeps pointers and counters in registers, and its aligned frame in
 // DI, or a subroutine's in R14, and leaves R13 free. A scalar routine keeps them at the bottom of its stack frame
 // and leaves all registers free but R14, which [AMD64.Mem] uses. A scalar subroutine has no
 // frame, and two arguments, in R14 and DI.
@@ -26,7 +28,14 @@ type AMD64 struct {
 	body   int // the first node after the routine's entry code
 }
 
-var amd64Holders = []reg.Register{reg.RBX, reg.RCX, reg.RDX, reg.RSI, reg.R8, reg.R9, reg.R10, reg.RAX, reg.R11, reg.R12}
+var (
+	vectorHolders = []reg.Register{reg.RBX, reg.RCX, reg.RDX, reg.RSI, reg.R8, reg.R9, reg.R10}
+	vectorArgs    = []reg.Register{reg.RAX, reg.R11, reg.R12}
+	scalarArgs    = []reg.Register{reg.R14, reg.RDI}
+)
+
+// amd64Holders is the length of vectorHolders.
+const amd64Holders = 7
 
 // NewAMD64 returns a machine for vector or scalar routines.
 func NewAMD64(vector bool) *AMD64 { return &AMD64{Context: build.NewContext(), vector: vector} }
@@ -37,12 +46,37 @@ func (m *AMD64) Text(header string) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := pass.Compile.Execute(file); err != nil {
+	for _, fn := range file.Functions() {
+		addJumps(fn)
+	}
+	// Registers are already chosen, and avo's other passes would take those jumps out.
+	passes := pass.Concat(pass.Verify, pass.Func(pass.IncludeTextFlagHeader), pass.FunctionPass(pass.RequiredISAExtensions))
+	if err := passes.Execute(file); err != nil {
 		return nil, err
 	}
 	text, err := printer.NewGoAsm(printer.Config{}).Print(file)
 	_, text, _ = bytes.Cut(text, []byte("\n")) // avo's own header names the command line
 	return append([]byte(header), text...), err
+}
+
+// addJumps cuts long runs of code with a jump to the next instruction. After a miss in
+// its cache of decoded instructions, Zen 5 behaves as if it went back to that cache only
+// at a taken branch: without the jumps, the AVX2 window loop takes a seventh longer.
+func addJumps(fn *ir.Function) {
+	const longest = 150
+	var nodes []ir.Node
+	run := 0
+	for i, node := range fn.Nodes {
+		if instruction, ok := node.(*ir.Instruction); !ok || instruction.Opcode == "CALL" {
+			run = 0
+		} else if run++; run > longest {
+			label := fmt.Sprint("on", i)
+			jump, _ := x86.JMP(operand.LabelRef(label)) // a valid form
+			nodes, run = append(nodes, jump, ir.Label(label)), 0
+		}
+		nodes = append(nodes, node)
+	}
+	fn.Nodes = nodes
 }
 
 // Mem returns the operand for a. In a scalar routine it lasts until the next call.
@@ -51,7 +85,7 @@ func (m *AMD64) Mem(a Addr) operand.Mem {
 	case a.base == nil && m.vector:
 		return operand.Mem{Base: m.frame, Disp: a.offset}
 	case a.base == nil:
-		return operand.NewStackAddr(8*m.holders() + a.offset)
+		return operand.NewStackAddr(8*amd64Holders + a.offset)
 	}
 	if r, ok := m.holder(a.base.holder).(reg.Register); ok {
 		return operand.Mem{Base: r, Disp: a.offset}
@@ -60,14 +94,16 @@ func (m *AMD64) Mem(a Addr) operand.Mem {
 	return operand.Mem{Base: reg.R14, Disp: a.offset}
 }
 
-func (m *AMD64) holders() int { return len(amd64Holders) - 3 }
+func (m *AMD64) holders() int { return amd64Holders }
 
 func (m *AMD64) holder(h int) operand.Op {
 	switch {
+	case h >= amd64Holders && m.vector:
+		return vectorArgs[h-amd64Holders]
+	case h >= amd64Holders:
+		return scalarArgs[h-amd64Holders]
 	case m.vector:
-		return amd64Holders[h]
-	case h >= m.holders():
-		return []reg.Register{reg.R14, reg.RDI}[h-m.holders()]
+		return vectorHolders[h]
 	}
 	return operand.NewStackAddr(8 * h)
 }
@@ -101,7 +137,7 @@ func (m *AMD64) end(r *Routine) {
 		m.AllocLocal(r.frame + 64)
 		m.VZEROUPPER()
 	} else if !r.subroutine {
-		m.AllocLocal(r.frame + 8*m.holders())
+		m.AllocLocal(r.frame + 8*amd64Holders)
 	}
 	m.RET()
 }

@@ -148,9 +148,12 @@ type Cursor struct {
 // Slice returns a new cursor at the start of a slice argument.
 func (r *Routine) Slice(name string) *Cursor {
 	c := &Cursor{r, r.hold()}
-	r.m.loadParam(c.holder, r.param(name))
+	c.Load(name)
 	return c
 }
+
+// Load moves c to the start of a slice argument.
+func (c *Cursor) Load(name string) { c.r.m.loadParam(c.holder, c.r.param(name)) }
 
 // Cursor returns a new cursor at a.
 func (r *Routine) Cursor(a Addr) *Cursor {

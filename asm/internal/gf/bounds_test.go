@@ -17,9 +17,10 @@ func TestFormulaThatOverflows(t *testing.T) {
 					}
 				}()
 				b := backend()
-				f := b.Field(code.Begin(b.Machine, "test", nil, nil))
+				r := code.Begin(b.Machine, "test", nil, nil)
+				f := b.Field(r)
 				f.Hot(true)
-				v := f.Variable()
+				v := r.Local(f.VariableSize())
 				x := f.Square(f.Get(v))
 				for range doublings {
 					x = f.Add(x, x)

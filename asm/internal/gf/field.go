@@ -51,7 +51,7 @@ type Field interface {
 
 	// A variable keeps an element, in the back end's own form, from one Flush to
 	// later ones. Get returns what it held at the last Flush.
-	Variable() code.Addr
+	VariableSize() int
 	Get(variable code.Addr) Element
 	Set(variable code.Addr, a Element)
 

@@ -29,6 +29,7 @@ type limbs struct {
 	v       []*simd.Value
 	carried *limbs
 	times19 []*simd.Value
+	split   []limbs
 	place   *code.Addr // where the limbs lie in a row, if anywhere
 }
 
@@ -111,13 +112,13 @@ func (f *vectorField) factor(a Element) *limbs {
 	return f.carried(f.elements.get(a))
 }
 
-// terms returns a and b with one width: narrow if that takes no new carry, or if one already is.
+// terms returns a and b with one width: narrow if that takes no new carry.
 func (f *vectorField) terms(a, b Element) (x, y *limbs) {
 	x, y = f.elements.get(a), f.elements.get(b)
-	if f.narrow && (x.v[0].Narrow || y.v[0].Narrow || x.carried != nil && y.carried != nil) {
+	if f.narrow && (x.v[0].Narrow || x.carried != nil) && (y.v[0].Narrow || y.carried != nil) {
 		return f.factor(a), f.factor(b)
 	}
-	return x, y
+	return &limbs{v: f.widened(x)}, &limbs{v: f.widened(y)}
 }
 
 func (f *vectorField) Const(value *big.Int) Element {

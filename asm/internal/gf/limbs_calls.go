@@ -15,7 +15,7 @@ func writeSubroutines(m code.Machine, field func(*code.Routine) *vectorField) {
 		r.End()
 	}
 	write("mul", 3, func(f *vectorField, args []code.Addr) {
-		f.Set(args[0], f.Mul(f.read(args[1], f.limit), f.read(args[2], f.limit)))
+		f.Set(args[0], f.Mul(f.read(args[1], f.limit), f.read(args[2], f.carriedLimit)))
 	})
 	write("store", 2, func(f *vectorField, args []code.Addr) { f.Store(args[0], f.read(args[1], f.limit)) })
 }
@@ -25,15 +25,14 @@ func (f *vectorField) Hot(hot bool) { f.hot = hot }
 // newPlace returns room for an element, until the next Flush.
 func (f *vectorField) newPlace() code.Addr {
 	if f.placesUsed == len(f.places) {
-		f.places = append(f.places, f.Variable())
+		f.places = append(f.places, f.routine.Local(f.VariableSize()))
 	}
 	f.placesUsed++
 	return f.places[f.placesUsed-1]
 }
 
-// placed returns a place that holds a as a factor.
-func (f *vectorField) placed(a Element) code.Addr {
-	x := f.factor(a)
+// placed returns a place that holds x.
+func (f *vectorField) placed(x *limbs) code.Addr {
 	if x.place == nil {
 		x.place = new(f.newPlace())
 		for i, v := range x.v {
@@ -45,6 +44,6 @@ func (f *vectorField) placed(a Element) code.Addr {
 
 func (f *vectorField) callMul(a, b Element) Element {
 	product := f.newPlace()
-	f.b.Call("mul", product, f.placed(a), f.placed(b))
+	f.b.Call("mul", product, f.placed(f.factor(a)), f.placed(f.carried(f.factor(b))))
 	return f.Get(product)
 }

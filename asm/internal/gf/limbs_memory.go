@@ -38,7 +38,7 @@ func (f *vectorField) Load(at code.Addr) (a Element) {
 
 func (f *vectorField) Store(at code.Addr, a Element) {
 	if !f.hot {
-		f.b.Call("store", at, f.placed(a))
+		f.b.Call("store", at, f.placed(f.factor(a)))
 		return
 	}
 	var word *simd.Value
@@ -59,8 +59,8 @@ func (f *vectorField) Store(at code.Addr, a Element) {
 
 func (f *vectorField) StoreMask(at code.Addr, m Mask) { f.b.Store(at, f.masks.get(m)) }
 
-// Variable holds carried limbs.
-func (f *vectorField) Variable() code.Addr { return f.routine.Local(8 * f.lanes * len(f.widths)) }
+// VariableSize is that of carried limbs.
+func (f *vectorField) VariableSize() int { return 8 * f.lanes * len(f.widths) }
 
 func (f *vectorField) Get(variable code.Addr) Element {
 	return f.read(variable, f.carriedLimit)
@@ -85,7 +85,7 @@ func (f *vectorField) Set(variable code.Addr, a Element) {
 // Lookup halves the table once for each bit of the index, word by word.
 func (f *vectorField) Lookup(t Table, d Digit) (entry []Element, positive Mask) {
 	b := f.b
-	b.Step(func() {
+	b.Fill(func() {
 		signs := b.Load(d.At, math.MaxUint64, false)
 		sign := b.Sign(signs)
 		differences := b.Xor(signs, sign)

@@ -1,6 +1,8 @@
 package gf
 
 import (
+	"slices"
+
 	"github.com/acecore/acecore/asm/internal/code"
 	"github.com/acecore/acecore/asm/internal/simd"
 )
@@ -42,7 +44,7 @@ func mul51(b *simd.Block, x, y *limbs) []*simd.Value {
 			c.add(i+j, 0, x.v[i], y.v[j])
 		}
 	}
-	return c.reduce(b, simd.Knob("FOLDM", 0))
+	return c.reduce(b)
 }
 
 func square51(b *simd.Block, x *limbs) []*simd.Value {
@@ -53,22 +55,16 @@ func square51(b *simd.Block, x *limbs) []*simd.Value {
 			c.add(i+j, 1, x.v[i], x.v[j])
 		}
 	}
-	return c.reduce(b, simd.Knob("FOLDS", 0))
+	return c.reduce(b)
 }
 
-// sum adds up column k by Horner's rule, in one accumulator. Where joins[n] is set,
-// it enters the sum too, 2^n times.
-func (c *columns) sum(b *simd.Block, k int, joins [3]*simd.Value) (acc *simd.Value) {
-	for n := 2; n >= 0; n-- {
+// sum adds up column k by Horner's rule, in one accumulator.
+func (c *columns) sum(b *simd.Block, k int) (acc *simd.Value) {
+	for _, halves := range slices.Backward(c[k][:]) {
 		if acc != nil {
 			acc = b.Add(acc, acc)
 		}
-		if acc == nil {
-			acc = joins[n]
-		} else if joins[n] != nil {
-			acc = b.Add(acc, joins[n])
-		}
-		for _, h := range c[k][n] {
+		for _, h := range halves {
 			if acc == nil {
 				acc = b.Zero()
 			}
@@ -79,17 +75,13 @@ func (c *columns) sum(b *simd.Block, k int, joins [3]*simd.Value) (acc *simd.Val
 }
 
 // reduce returns column k plus 19 times column k + 5, for each k below 5.
-func (c *columns) reduce(b *simd.Block, shifted int) []*simd.Value {
+func (c *columns) reduce(b *simd.Block) []*simd.Value {
 	out := make([]*simd.Value, 5)
 	for k := range out {
-		out[k] = c.sum(b, k+5, [3]*simd.Value{})
+		out[k] = c.sum(b, k+5)
 	}
 	for k, upper := range out {
-		if shifted>>k&1 == 1 {
-			out[k] = c.sum(b, k, [3]*simd.Value{upper, b.Add(b.Shl(upper, 3), upper)})
-		} else {
-			out[k] = b.Add(b.Times(upper, 19), c.sum(b, k, [3]*simd.Value{}))
-		}
+		out[k] = b.Add(b.Times(upper, 19), c.sum(b, k))
 	}
 	return out
 }

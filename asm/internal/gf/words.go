@@ -175,7 +175,7 @@ func (f *wordField) StoreMask(at code.Addr, m Mask) {
 	f.ops = append(f.ops, wordOp{nil, []*slot{x}, func() { f.u.copy(at, x.at, 1) }})
 }
 
-func (f *wordField) Variable() code.Addr { return f.routine.Local(32) }
+func (f *wordField) VariableSize() int { return 32 }
 
 func (f *wordField) Get(variable code.Addr) Element {
 	return f.elements.add(&slot{variable, maxWords, true})
@@ -236,7 +236,7 @@ func (f *wordField) Flush() {
 				continue
 			}
 			if len(f.free) == 0 {
-				f.free = append(f.free, f.Variable())
+				f.free = append(f.free, f.routine.Local(f.VariableSize()))
 			}
 			s.at, f.free = f.free[len(f.free)-1], f.free[:len(f.free)-1]
 		}

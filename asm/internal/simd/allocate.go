@@ -160,7 +160,7 @@ func (a *allocator) folds(v *Value) bool {
 }
 
 // reserve is the number of registers that loads leave to results.
-const reserve = 2
+const reserve = 3
 
 func (a *allocator) writeCompute(v *Value) {
 	args := slices.Clone(v.args)

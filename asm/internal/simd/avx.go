@@ -14,19 +14,19 @@ type avx struct {
 	model traits
 }
 
-// AVX2 returns the 4-lane unit.
+// AVX2 returns the 4-lane unit. It has no registers to spare for reordering.
 func AVX2(m *code.AMD64) Unit {
 	return avx{m, false, traits{
 		registers: 16, memoryOperands: true,
-		width: 4, multipliers: 2, latency: 1, multiplierLatency: 3, window: 1,
+		multipliers: 2, adders: 2, latency: 1, multiplierLatency: 3, window: 1,
 	}}
 }
 
-// IFMA returns the 8-lane unit.
+// IFMA returns the 8-lane unit, with the pipeline of Zen 5.
 func IFMA(m *code.AMD64) Unit {
 	return avx{m, true, traits{
 		registers: 32, memoryOperands: true, tiedSelect: true,
-		width: 4, multipliers: 2, latency: 2, multiplierLatency: 4, window: Knob("WIN5", 64),
+		multipliers: 2, adders: 2, latency: 2, multiplierLatency: 4, window: 80, fillerWindow: 8,
 	}}
 }
 

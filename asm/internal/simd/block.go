@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"math"
 	"math/bits"
+	"slices"
 
 	"github.com/acecore/acecore/asm/internal/code"
 )
@@ -54,6 +55,8 @@ type Value struct {
 	call      func() // writes an opCall
 	// rank is the step that the value belongs to: see [Block.Step].
 	rank int
+	// filler says that the value may be computed whenever a port is idle: see [Block.Fill].
+	filler bool
 }
 
 // A Block is code without branches, in one routine.
@@ -61,10 +64,11 @@ type Block struct {
 	unit    Unit
 	routine *code.Routine
 
-	ops    []*Value
-	step   int // the least rank of new values
-	steps  int
-	stored map[code.Addr]bool
+	ops     []*Value
+	step    int // the least rank of new values
+	steps   int
+	filling bool
+	stored  map[code.Addr]bool
 
 	constants map[constant]*Value
 	spills    []code.Addr // free slots
@@ -91,6 +95,15 @@ func (b *Block) Step(f func()) {
 	b.step = outer
 }
 
+// Fill runs f as a step that needs no result of the block and does not multiply. The
+// scheduler may spread it, and what follows from it alone, among the multiplications.
+// The block must have no calls.
+func (b *Block) Fill(f func()) {
+	b.filling = true
+	b.Step(f)
+	b.filling = false
+}
+
 // Call calls a subroutine. No operation moves across it.
 func (b *Block) Call(name string, args ...code.Addr) {
 	b.steps++
@@ -100,9 +113,15 @@ func (b *Block) Call(name string, args ...code.Addr) {
 
 func (b *Block) add(op opcode, low, high uint64, args ...*Value) *Value {
 	v := &Value{Min: low, Max: high, op: op, args: args, rank: b.step}
+	some, all := false, !op.multiplies()
 	for _, a := range args {
 		v.rank = max(v.rank, a.rank)
+		some, all = some || a.filler, all && (a.filler || a.op == opMemory)
 	}
+	if !slices.ContainsFunc(args, func(a *Value) bool { return a.op != opMemory }) {
+		v.rank = b.steps // no register is waiting for it
+	}
+	v.filler = b.filling || some && all
 	b.ops = append(b.ops, v)
 	return v
 }
@@ -185,6 +204,13 @@ func (b *Block) Add(x, y *Value) *Value { return b.same(opAdd, x.Min+y.Min, sum(
 func (b *Block) Sub(x, y *Value) *Value {
 	require(x.Min >= y.Max, "%#x − %#x may be negative", x.Min, y.Max)
 	return b.same(opSub, x.Min-y.Max, x.Max-y.Min, x, y)
+}
+
+// SubPart returns whole − part, where whole is a sum of products that has, multiplied
+// out, all those of part. The others then reach their largest where whole does.
+func (b *Block) SubPart(whole, part *Value) *Value {
+	require(whole.Max >= part.Max, "%#x cannot hold %#x", whole.Max, part.Max)
+	return b.same(opSub, 0, whole.Max-part.Max, whole, part)
 }
 
 // And returns x & y.

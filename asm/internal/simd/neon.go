@@ -9,7 +9,7 @@ import (
 // neon is Advanced SIMD on 2 lanes. A narrow value fills half a register.
 type neon struct{ *code.ARM64 }
 
-// NEON returns the 2-lane unit.
+// NEON returns the 2-lane unit, with the pipeline of a small core that issues in order.
 func NEON(m *code.ARM64) Unit { return neon{m} }
 
 func (neon) Lanes() int { return 2 }
@@ -17,7 +17,7 @@ func (neon) Lanes() int { return 2 }
 func (neon) traits() traits {
 	return traits{
 		registers: 32, halves: true, fused: true, tiedSelect: true,
-		width: 2, multipliers: 1, latency: 6, multiplierLatency: 6, window: 8,
+		multipliers: 1, adders: 1, latency: 6, multiplierLatency: 6, window: 8,
 	}
 }
 

@@ -36,50 +36,79 @@ func dropConversions(ops []*Value) {
 	}
 }
 
-// schedule reorders ops for a model of the pipeline. In each cycle it takes the first
-// operations in the window whose operands are ready and that have a port.
-func schedule(ops []*Value, t traits) []*Value {
-	ready := map[*Value]int{} // the cycle in which a scheduled value can be used
-	var order []*Value
-	for cycle := 0; len(ops) > 0; cycle++ {
-		waits := func(a *Value) bool {
-			at, scheduled := ready[a]
-			return a.op != opMemory && (!scheduled || at > cycle)
-		}
-		slots, multipliers := t.width, t.multipliers
-		for i := 0; i < min(len(ops), t.window) && slots > 0; {
-			v := ops[i]
-			if v.op == opCall && i > 0 {
-				break
+// A scheduler reorders operations for a model of the pipeline.
+type scheduler struct {
+	traits
+	cycle int
+	ready map[*Value]int // the cycle in which a scheduled value can be used
+
+	// What this cycle has taken so far.
+	products, others []*Value
+}
+
+// schedule takes, in each cycle, the first operations that are ready and have a port.
+// Fillers get the ports that are left.
+func schedule(ops []*Value, t traits) (order []*Value) {
+	var fillers []*Value
+	if t.fillerWindow > 0 {
+		fillers = slices.DeleteFunc(slices.Clone(ops), func(v *Value) bool { return !v.filler })
+		ops = slices.DeleteFunc(ops, func(v *Value) bool { return v.filler })
+	}
+	s := scheduler{traits: t, ready: map[*Value]int{}}
+	for ; len(ops)+len(fillers) > 0; s.cycle++ {
+		s.products, s.others = nil, nil
+		ops = s.take(ops, t.window)
+		fillers = s.take(fillers, t.fillerWindow)
+		// Cores deal instructions to ports in turn, so alternate the two kinds.
+		for i := range max(len(s.products), len(s.others)) {
+			for _, kind := range [][]*Value{s.products, s.others} {
+				if i < len(kind) {
+					order = appendWithZero(order, kind[i])
+				}
 			}
-			if slices.ContainsFunc(v.args, waits) || v.op.multiplies() && multipliers == 0 {
-				i++
-				continue
-			}
-			switch {
-			case v.op.multiplies():
-				ready[v] = cycle + t.multiplierLatency
-				slots--
-				multipliers--
-			case v.op != opZero && v.op != opStore:
-				ready[v] = cycle + t.latency
-				slots--
-			}
-			order = appendWithZero(order, v)
-			if v.op == opZero {
-				ready[v] = cycle
-			}
-			ops = slices.Delete(ops, i, i+1)
 		}
 	}
 	return order
 }
 
+// take schedules what it can from the first few of ops, and returns the rest.
+func (s *scheduler) take(ops []*Value, window int) []*Value {
+	waits := func(a *Value) bool {
+		at, scheduled := s.ready[a]
+		return a.op != opMemory && a.op != opZero && (!scheduled || at > s.cycle)
+	}
+	for i := 0; i < min(len(ops), window); {
+		v := ops[i]
+		switch {
+		case v.op == opCall:
+			if i > 0 || len(s.products)+len(s.others) > 0 {
+				return ops
+			}
+			s.others = append(s.others, v)
+			return ops[1:]
+		case v.op == opZero: // appendWithZero places it
+		case slices.ContainsFunc(v.args, waits) || s.busy(v.op):
+			i++
+			continue
+		case v.op.multiplies():
+			s.ready[v], s.products = s.cycle+s.multiplierLatency, append(s.products, v)
+		default:
+			s.ready[v], s.others = s.cycle+s.latency, append(s.others, v)
+		}
+		ops = slices.Delete(ops, i, i+1)
+	}
+	return ops
+}
+
+func (s *scheduler) busy(op opcode) bool {
+	if op.multiplies() {
+		return len(s.products) == s.multipliers
+	}
+	return len(s.others) == s.adders
+}
+
 // appendWithZero holds a zero back until its use, as it would only fill a register.
 func appendWithZero(order []*Value, v *Value) []*Value {
-	if v.op == opZero {
-		return order
-	}
 	if len(v.args) > 0 && v.args[0].op == opZero {
 		order = append(order, v.args[0])
 	}

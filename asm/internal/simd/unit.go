@@ -30,11 +30,13 @@ type traits struct {
 	// tiedSelect says that a select overwrites an operand.
 	tiedSelect bool
 
-	// The model of the pipeline: operations and multiplications a cycle, and latencies.
-	width, multipliers         int
+	// The model of the pipeline: multiplications and other operations a cycle, and latencies.
+	multipliers, adders        int
 	latency, multiplierLatency int
 	// window is how far ahead the scheduler looks. More hides latency and costs spills.
 	window int
+	// fillerWindow is that for fillers. With 0 they keep their place.
+	fillerWindow int
 }
 
 // tied reports whether op overwrites its first operand.
