@@ -137,9 +137,10 @@ func TestMultiExp(t *testing.T) {
 		var points []group.Point
 		for i := range sums * terms {
 			s, p := r.scalar(), r.point()
-			if i == 4 {
+			switch i {
+			case 4:
 				s = new(group.Scalar)
-			} else if i == 5 {
+			case 5:
 				p = new(group.Point)
 			}
 			scalars, points = append(scalars, *s), append(points, *p)

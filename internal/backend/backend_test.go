@@ -41,7 +41,7 @@ func TestDispatch(t *testing.T) {
 		{"unknown arm64 core", arm(0), "[arm64 neon generic]", ARM64},
 		{"arm64 without NEON", Features{ARM64: true, Core: 0x41d08}, "[arm64 generic]", ARM64},
 	} {
-		if got := fmt.Sprint(c.f.Usable()); got != c.usable {
+		if got := fmt.Sprintf("%v", c.f.Usable()); got != c.usable {
 			t.Errorf("%s: usable %s, want %s", c.name, got, c.usable)
 		}
 		best, err := c.f.Choose("")

@@ -2,6 +2,7 @@ package gf
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/acecore/acecore/asm/internal/code"
 )
@@ -82,7 +83,7 @@ func (u arm64) row(acc, factors []string) {
 
 // firstRow sets acc to w times the factors.
 func (u arm64) firstRow(acc, factors []string) {
-	n, low := len(factors), append(acc[:1:1], y...)
+	n, low := len(factors), slices.Concat(acc[:1], y)
 	for i, f := range factors {
 		u.Op("MUL", w, f, low[i])
 		u.Op("UMULH", w, f, acc[i+1])

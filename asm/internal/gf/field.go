@@ -16,12 +16,11 @@ var P = new(big.Int).Sub(power(255), big.NewInt(19))
 
 func power(n int) *big.Int { return new(big.Int).Lsh(big.NewInt(1), uint(n)) }
 
-// An Element is a field element in each lane, and a Mask a secret truth value in
-// each. Both last until the next Flush.
-type (
-	Element int
-	Mask    int
-)
+// An Element is a field element in each lane. It lasts until the next Flush.
+type Element int
+
+// A Mask is a secret truth value in each lane. It lasts until the next Flush.
+type Mask int
 
 // A Field writes the code for field operations into one routine.
 type Field interface {

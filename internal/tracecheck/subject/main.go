@@ -162,6 +162,9 @@ func newCoins(seed []byte) coins {
 func (c coins) Read(b []byte) (int, error) {
 	for i := range b {
 		b[i] = byte(c.source.Uint64()) & c.keep
+		if i%32 == 31 {
+			b[i] &^= 0x10 // keeps each candidate for a scalar below 15ℓ
+		}
 	}
 	if len(b) > 0 {
 		b[0] &= 0x7f
