@@ -89,14 +89,17 @@ func straus(k *kernel) {
 			count.Load("bases")
 			projective.Set(1) // only the first base's entries have a Z
 			k.run(count, k.hot(func() {
+				// zz is the accumulator's Z, times the entry's if it has one.
 				zz.set(k.z(acc.get()))
 				k.run(projective, func() {
 					z, _ := k.Lookup(gf.Table{At: zs, Elements: 1}, digit)
 					zz.set(k.Mul(zz.get()[0], z[0]))
 				})
-				digit.Consume = windowBits
 				c := acc.get()
-				acc.addEntry(extended{y: k.y(c), x: k.x(c), t: k.t(c), z: zz.get()[0]}, gf.Table{At: table.At(0), Elements: 3}, digit)
+				p := extended{y: k.y(c), x: k.x(c), t: k.t(c), z: zz.get()[0]}
+				digit.Consume = windowBits
+				acc.addEntry(p, gf.Table{At: table.At(0), Elements: 3}, digit)
+
 				table.Load("window")
 				signs.Advance(k.elements(1))
 			}))

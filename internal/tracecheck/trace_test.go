@@ -30,6 +30,8 @@ func shapes(arch string, id backend.ID) []shape {
 		return append(list, shape{ace.Paillier2048, 3}, shape{ace.Paillier3072, 1})
 	case arch == "mips", arch == "arm64" && id == backend.Generic:
 		return list
+	case arch == "amd64" && id == backend.Generic && os.Getenv("ACE_THOROUGH") == "":
+		return list
 	}
 	return append(list, shape{ace.Paillier2048, 1})
 }

@@ -17,10 +17,10 @@ import (
 
 // AMD64 writes amd64 code through avo. BP and R15 are never used, and no global is read.
 //
-// A vector routine keeps pointers and counters in registers, and its aligned frame in
-// DI, or a subroutine's in R14, and leaves R13 free. A scalar routine keeps them at the bottom of its stack frame
-// and leaves all registers free but R14, which [AMD64.Mem] uses. A scalar subroutine has no
-// frame, and two arguments, in R14 and DI.
+// A vector routine keeps pointers and counters in registers, points DI at its aligned
+// frame, and leaves R13 free. Its subroutines point R14 at theirs. A scalar routine keeps
+// pointers and counters at the bottom of its frame, and leaves all registers free but
+// R14, which [AMD64.Mem] uses. Its subroutines have no frame.
 type AMD64 struct {
 	*build.Context
 	vector bool
