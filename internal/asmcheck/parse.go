@@ -5,7 +5,6 @@ import (
 	"go/ast"
 	"go/parser"
 	"go/token"
-	"go/types"
 	"regexp"
 	"strconv"
 	"strings"
@@ -164,7 +163,7 @@ func parseDeclarations(source string) (map[string][]bool, error) {
 		var public []bool
 		for _, field := range f.Type.Params.List {
 			for range max(len(field.Names), 1) {
-				switch name := types.ExprString(field.Type); {
+				switch name := source[field.Type.Pos()-file.FileStart : field.Type.End()-file.FileStart]; {
 				case strings.HasPrefix(name, "[]"):
 					public = append(public, true, true, true)
 				case strings.HasPrefix(name, "*"), name == "int":
