@@ -43,10 +43,20 @@ func parseMatrix(text string) (*Policy, error) {
 	if len(m.rows) == 0 {
 		return nil, atLine(header.line, errNoRows)
 	}
+	if m.cornerIsRole() {
+		return nil, atLine(header.line, fmt.Errorf("%s is in the corner and is a sender, but no receiver; "+
+			"if it is one, start the header with an empty cell, and if not, empty the corner", rolename.Quote(header.first().text)))
+	}
 	if header.first().column == m.nameColumn && !slices.ContainsFunc(m.senders.names, isName) {
 		return nil, atLine(header.line, fmt.Errorf("column %s has marks where the senders' names belong", columnName(m.nameColumn)))
 	}
 	return &Policy{m.senders.names, m.receivers.names, m.rows}, nil
+}
+
+// cornerIsRole reports whether the header seems to have lost its corner, which would
+// give every mark to the next receiver. Rows that end early hide that from readRow.
+func (m *matrix) cornerIsRole() bool {
+	return len(m.rows) > 1 && m.senders.has(m.corner) && !m.receivers.has(m.corner)
 }
 
 var errNoRows = errors.New(`this is neither a rule file, which declares "roles:", nor a matrix, which has a row for each sender below a header`)
@@ -117,7 +127,15 @@ func isTitle(r, below row) bool {
 	if r.isComment() && r.first().text != "#" { // a lone # is a usual corner
 		return below.isComment() || below.first().column > 0 || below.last().column != r.last().column
 	}
-	return !below.isComment() && below.last().column > r.last().column
+	switch {
+	case below.isComment():
+		return false
+	case len(r.cells) > 1 && r.first().column > below.first().column:
+		return false // an empty corner, and then names
+	case r.first().column < below.first().column && len(r.cells) <= len(below.cells) && isName(below.first().text):
+		return true // too few cells for a corner and these columns
+	}
+	return below.last().column > r.last().column
 }
 
 func (r row) isComment() bool { return strings.HasPrefix(r.first().text, "#") }
@@ -151,6 +169,8 @@ func (m *matrix) readRow(r row) error {
 			columnName(r.first().column), columnName(m.nameColumn))
 	case r.width == 1 || hasArrow(name):
 		return fmt.Errorf("%s is not a sender's name followed by cells; a note starts with #", rolename.Quote(name))
+	case !r.first().quoted && hasMark(name) && !m.receivers.has(m.key(name)):
+		return fmt.Errorf("%s looks like cells with another separator; if it is one name, put it in quotation marks", rolename.Quote(name))
 	case m.corner != "" && r.width > m.width && rolename.Fold(name) == m.corner:
 		// Read as it stands, every mark would go to the next receiver.
 		return fmt.Errorf("%s is also in the corner, and the header is shorter than this row; start the header with an empty cell",

@@ -150,6 +150,11 @@ func (r *roster) opposite(s *side) *side {
 	return &r.senders
 }
 
+func (s *side) has(key string) bool {
+	_, ok := s.index[key]
+	return ok
+}
+
 func (s *side) twice(name string) error {
 	return fmt.Errorf("the %s %s stands twice", s.noun, rolename.Quote(name))
 }

@@ -32,6 +32,9 @@ type ruleFile struct {
 
 // parseRules reads the text three times, so that lines may stand in any order.
 func parseRules(text string) (*Policy, error) {
+	if err := checkLineEnds(text); err != nil {
+		return nil, err
+	}
 	f := &ruleFile{roster: newRoster()}
 	f.listed = map[*side]*roleSet{&f.senders: {}, &f.receivers: {}}
 	for _, pass := range []func(line string) error{f.survey, f.declare, f.allow} {

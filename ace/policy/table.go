@@ -25,6 +25,7 @@ type row struct {
 type cell struct {
 	column int // from 0
 	text   string
+	quoted bool
 }
 
 func (r row) first() cell { return r.cells[0] }
@@ -35,19 +36,19 @@ func (t *table) next(buf []cell) (row, error) {
 	for t.rest != "" {
 		r := row{line: t.line, cells: buf[:0]}
 		for column, more := 0, true; more; column++ {
-			var text string
+			var c cell
 			var err error
-			if text, more, err = t.cell(); err != nil {
+			if c, more, err = t.cell(column); err != nil {
 				return row{}, atLine(r.line, err)
 			}
 			r.width = column + 1
-			if text == "" {
+			if c.text == "" {
 				continue
 			}
 			if len(r.cells) > maxRoles {
 				return row{}, atLine(r.line, fmt.Errorf("there are more receiver roles than the limit of %d", maxRoles))
 			}
-			r.cells = append(r.cells, cell{column, text})
+			r.cells = append(r.cells, c)
 		}
 		if len(r.cells) > 0 {
 			return r, nil
@@ -57,27 +58,27 @@ func (t *table) next(buf []cell) (row, error) {
 }
 
 // cell reads one cell, and reports whether its row has more.
-func (t *table) cell() (text string, more bool, err error) {
+func (t *table) cell(column int) (c cell, more bool, err error) {
 	end := t.endOfCell(0)
-	text = trim(t.rest[:end])
-	if strings.HasPrefix(text, `"`) {
+	c = cell{column: column, text: trim(t.rest[:end])}
+	if strings.HasPrefix(c.text, `"`) {
 		open := strings.IndexByte(t.rest, '"') + 1
 		length := quotedLength(t.rest[open:])
 		if length < 0 {
-			return "", false, errors.New("a quotation mark is never closed")
+			return cell{}, false, errors.New("a quotation mark is never closed")
 		}
 		// With text after the closing mark, the marks are part of the cell.
 		if closed, after := open+length+1, t.endOfCell(open+length+1); trim(t.rest[closed:after]) == "" {
-			text, end = t.rest[open:open+length], after
+			text := t.rest[open : open+length]
 			t.line += strings.Count(text, "\n")
-			text = trim(strings.ReplaceAll(text, `""`, `"`))
+			c.text, c.quoted, end = trim(strings.ReplaceAll(text, `""`, `"`)), true, after
 		}
 	}
 	if more = end < len(t.rest) && t.rest[end] == t.separator; !more {
 		t.line++
 	}
 	t.rest = t.rest[min(end+1, len(t.rest)):]
-	return text, more, nil
+	return c, more, nil
 }
 
 func (t *table) endOfCell(i int) int {
