@@ -69,8 +69,8 @@ type BoardStats struct {
 // after another, which may be interleaved, out of order, repeated or damaged.
 // It is not safe for concurrent use.
 type BoardReader struct {
-	scanner   *scanner
-	assembler *assembler
+	scanner   hidden[scanner]
+	assembler hidden[assembler]
 	current   *Message
 	err       error
 }
@@ -95,7 +95,7 @@ func (k *ReceiverKey) NewBoardReader(src io.Reader, o BoardOptions) (*BoardReade
 	if err != nil {
 		return nil, err
 	}
-	return &BoardReader{scanner: newScanner(r, src, batch, o.Parallel), assembler: newAssembler(r.capacity, o)}, nil
+	return &BoardReader{scanner: hide(newScanner(r, src, batch, o.Parallel)), assembler: hide(newAssembler(r.capacity, o))}, nil
 }
 
 // Next returns the next message to become complete, as soon as its last missing
@@ -124,8 +124,8 @@ func (b *BoardReader) Next() (*Message, error) {
 
 // step handles one cell.
 func (b *BoardReader) step() (*Message, error) {
-	a := b.assembler
-	got, err := b.scanner.next()
+	a := b.assembler()
+	got, err := b.scanner().next()
 	switch {
 	case err != nil:
 		if closeErr := a.abandonAll(); closeErr != nil && atEnd(err) {
@@ -150,7 +150,7 @@ func (b *BoardReader) Stats() BoardStats {
 	if b == nil || b.assembler == nil {
 		return BoardStats{}
 	}
-	return b.assembler.stats
+	return b.assembler().stats
 }
 
 // Close closes all spools, and reports the messages that are still open as
@@ -159,7 +159,7 @@ func (b *BoardReader) Close() error {
 	if b == nil || b.assembler == nil {
 		return nil
 	}
-	err := errors.Join(b.current.close(), b.assembler.abandonAll())
+	err := errors.Join(b.current.close(), b.assembler().abandonAll())
 	b.current, b.err = nil, fs.ErrClosed
 	return err
 }

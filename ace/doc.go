@@ -20,7 +20,8 @@
 // Keys are immutable, apart from their Unmarshal methods, and safe for concurrent
 // use. They print no secret under fmt or log/slog, even inside a struct. Only
 // MarshalText and MarshalBinary give the secret. encoding/json reads a key from
-// its PEM text, but refuses to write one.
+// its PEM text, but refuses to write one. Hold keys by pointer: encoders call no
+// method of one that is held by value, and write it as empty.
 //
 // The package starts no goroutine, logs nothing and never panics on input.
 //

@@ -28,7 +28,7 @@ func (k *SenderKey) Encrypt(dst, message []byte) ([]byte, error) {
 		return s.encryptElement(dst, message)
 	}
 	cells := s.frames(piece{data: message})
-	if cells > math.MaxInt32/s.sealedSize() {
+	if cells > min(math.MaxInt32, math.MaxInt-len(dst))/s.sealedSize() {
 		return dst, fmt.Errorf("%w: its %d cells would pass 2 GiB; use a Writer", ErrBadMessage, cells)
 	}
 	whole, out, message := extend(dst, cells*s.sealedSize(), message)

@@ -23,7 +23,8 @@ const (
 
 // A ReplayFilter is a [Filter] that refuses a cell if its minute is more than five
 // from the filter's own, or if its id was admitted in the last eleven minutes.
-// When it is full it refuses every cell; it never forgets early.
+// When it is full it refuses every cell; it never forgets early. If its clock is set
+// back, it also refuses each minute up to the last that it has forgotten a cell of.
 //
 // It is safe for concurrent use. It lives in memory, so a new one admits again
 // what an old one saw in its last minutes. A nil or zero filter refuses all.

@@ -67,6 +67,35 @@ func TestReplayFilterMemory(t *testing.T) {
 	runtime.KeepAlive(f)
 }
 
+// Steady traffic takes more than a first fill, since the map and the queue keep slack.
+func TestReplayFilterMemoryAsCellsExpire(t *testing.T) {
+	const rate, capacity = 11, 11 * 660
+	now, before := time.Now(), liveHeap()
+	f := NewReplayFilter(capacity, func() time.Time { return now })
+	for i := range 30 * capacity {
+		now = now.Add(time.Second/rate + time.Millisecond)
+		if !f.Admit([32]byte{byte(i), byte(i >> 8), byte(i >> 16)}, now) {
+			t.Fatalf("cell %d was refused", i)
+		}
+		if i%capacity == 0 && (liveHeap()-before)/capacity >= 300 {
+			t.Fatalf("after %d cells, each takes 300 bytes or more", i)
+		}
+	}
+}
+
+func TestReloadedKeyKeepsItsFilter(t *testing.T) {
+	w := newWorld(Ristretto255, 64)
+	key, cell := w.sanitizer.WithFilter(NewReplayFilter(9, nil)), w.seal(public, fixtureShort)
+	for want := range 2 {
+		if _, rejected := key.Sanitize(nil, cell); rejected != want {
+			t.Errorf("after %d reloads, %d cells were rejected", want, rejected)
+		}
+		if err := key.UnmarshalText(sure(w.sanitizer.MarshalText())); err != nil {
+			t.Fatal(err)
+		}
+	}
+}
+
 type filterFunc func(id [32]byte, sent time.Time) bool
 
 func (f filterFunc) Admit(id [32]byte, sent time.Time) bool { return f(id, sent) }

@@ -223,8 +223,9 @@ func TestKeysPrintNoSecret(t *testing.T) {
 	}
 	all := nested{*w.senders[secret], *w.receivers[secret], *w.sanitizer, *w.master, w.senders[secret], w.receivers[secret], w.sanitizer, w.master}
 	writer := sure(all.sp.NewWriter(io.Discard, StreamOptions{}))
-	reader := sure(all.rp.NewBoardReader(strings.NewReader(""), BoardOptions{StreamOptions: StreamOptions{BatchBytes: 1}}))
-	values := []any{all, &all, reflect.ValueOf(all.mp), writer, reader}
+	board, _ := w.sanitizer.Sanitize(nil, sure(all.sp.Encrypt(nil, m.t))) // so that the plaintext is among the traces
+	reader := sure(all.rp.NewBoardReader(bytes.NewReader(board), BoardOptions{StreamOptions: StreamOptions{BatchBytes: 1}}))
+	values := []any{all, &all, reflect.ValueOf(all.mp), writer, reader, sure(reader.Next())}
 	values = slices.Concat(values, holders(all.sp), holders(all.rp), holders(all.zp), holders(all.mp))
 	var out bytes.Buffer
 	for _, v := range values {

@@ -13,14 +13,14 @@ import (
 type Message struct {
 	id    messageID
 	size  int64
-	store *store // nil once it is closed
-	runs  []run  // yet to be read
-	done  int64  // bytes of runs[0] that have been read
+	store hidden[store] // nil once it is closed
+	runs  []run         // yet to be read
+	done  int64         // bytes of runs[0] that have been read
 	left  int64
 }
 
 func newMessage(id messageID, s *store, runs []run, size int64) *Message {
-	return &Message{id: id, size: size, store: s, runs: runs, left: size}
+	return &Message{id: id, size: size, store: hide(s), runs: runs, left: size}
 }
 
 // wholeMessage returns the message that is the one frame f. It aliases f's data.
@@ -53,10 +53,10 @@ func (m *Message) Read(p []byte) (n int, err error) {
 	if m.store == nil {
 		return 0, fs.ErrClosed
 	}
-	for capacity := int64(m.store.capacity); n < len(p) && m.left > 0; {
+	for capacity := int64(m.store().capacity); n < len(p) && m.left > 0; {
 		inRun := m.runs[0].frames*capacity - m.done
 		size := min(int64(len(p)-n), inRun, m.left)
-		if err := m.store.read(p[n:][:size], m.runs[0].place*capacity+m.done); err != nil {
+		if err := m.store().read(p[n:][:size], m.runs[0].place*capacity+m.done); err != nil {
 			return n, err
 		}
 		n, m.done, m.left = n+int(size), m.done+size, m.left-size
@@ -72,7 +72,7 @@ func (m *Message) close() error {
 	if m == nil || m.store == nil {
 		return nil
 	}
-	s := m.store
+	s := m.store()
 	m.store = nil
 	return s.close()
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/acecore/acecore/internal/wire"
 )
 
-// A hidden holds a key's state where reflection cannot reach it. fmt calls no
+// A hidden holds a key's state, or plaintext, where reflection cannot reach it. fmt calls no
 // method of a key that is passed by value or sits in an unexported field, and
 // under a verb that does not fit it follows even nested pointers.
 type hidden[T any] func() *T

@@ -18,7 +18,7 @@ import (
 // A nil or zero key appends nothing, and counts any input as one rejection.
 //
 // dst may overlap sealed, at the cost of a copy. Apart from that, in a bare system
-// Sanitize allocates nothing if dst has room.
+// Sanitize allocates nothing if dst has room, unless it runs Paillier in portable Go.
 func (k *SanitizerKey) Sanitize(dst, sealed []byte) (out []byte, rejected int) {
 	g := k.get()
 	if g == nil {

@@ -83,9 +83,15 @@ func (k *SanitizerKey) MarshalBinary() ([]byte, error) {
 // MarshalText returns the key as PEM, secrets included.
 func (k *SanitizerKey) MarshalText() ([]byte, error) { return armor(wire.SanitizerKey, k) }
 
-// UnmarshalBinary is like [ParseSanitizerKey]. After an error k is unchanged.
+// UnmarshalBinary is like [ParseSanitizerKey]. k keeps its filter, if it has one.
+// After an error k is unchanged.
 func (k *SanitizerKey) UnmarshalBinary(data []byte) error {
-	return unmarshal(k, ParseSanitizerKey, data)
+	old := k.get()
+	err := unmarshal(k, ParseSanitizerKey, data)
+	if err == nil && old != nil {
+		k.get().filter = old.filter
+	}
+	return err
 }
 
 // UnmarshalText is the same as UnmarshalBinary: each takes both forms.

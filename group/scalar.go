@@ -49,6 +49,7 @@ func (s *Scalar) Bytes() []byte {
 }
 
 // Format prints the type's name under every verb, since a scalar is often a key.
+// fmt does not call it on an unexported field of another type.
 func (Scalar) Format(f fmt.State, _ rune) { _, _ = io.WriteString(f, "group.Scalar") }
 
 // Equal returns 1 if s = t.
