@@ -41,21 +41,6 @@ func decode(data []byte) (text string, err error) {
 	return strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n"), nil
 }
 
-// checkLineEnds refuses, between two pieces of text, the characters that end a line
-// in only some editors. They could hide a rule in a comment, or join two names.
-func checkLineEnds(text string) error {
-	number := 0
-	for line := range strings.Lines(text) {
-		number++
-		line = trim(line)
-		if i := strings.IndexAny(line, "\v\f\u0085\u2028\u2029"); i >= 0 {
-			r, _ := utf8.DecodeRuneInString(line[i:])
-			return atLine(number, fmt.Errorf("%U ends a line in only some editors; use a plain line break", r))
-		}
-	}
-	return nil
-}
-
 // utf16Order returns the byte order of UTF-16 text, or nil for anything else.
 // Without a mark, it is told by the zero bytes of ASCII characters.
 func utf16Order(data []byte) binary.ByteOrder {

@@ -20,6 +20,7 @@ type matrix struct {
 	width      int    // of the header
 	columns    []int  // of each receiver, rising
 	rows       []roleSet
+	wider      int // how many rows have one cell more than the header
 }
 
 func parseMatrix(text string) (*Policy, error) {
@@ -34,6 +35,9 @@ func parseMatrix(text string) (*Policy, error) {
 	}
 	for ; err == nil; r, err = t.next(r.cells) {
 		if err := m.readRow(r); err != nil {
+			if len(m.rows) == 0 && len(r.cells) > 2 && countMarks(r.cells) == 0 {
+				err = fmt.Errorf("%w (if line %d is a title, put it in quotation marks)", err, header.line)
+			}
 			return nil, atLine(r.line, err)
 		}
 	}
@@ -43,9 +47,9 @@ func parseMatrix(text string) (*Policy, error) {
 	if len(m.rows) == 0 {
 		return nil, atLine(header.line, errNoRows)
 	}
-	if m.cornerIsRole() {
-		return nil, atLine(header.line, fmt.Errorf("%s is in the corner and is a sender, but no receiver; "+
-			"if it is one, start the header with an empty cell, and if not, empty the corner", rolename.Quote(header.first().text)))
+	if sign := m.lostCorner(); sign != "" {
+		return nil, atLine(header.line, fmt.Errorf("%s is in the corner, but %s; "+
+			"if it is a receiver, start the header with an empty cell, and if not, empty the corner", rolename.Quote(header.first().text), sign))
 	}
 	if header.first().column == m.nameColumn && !slices.ContainsFunc(m.senders.names, isName) {
 		return nil, atLine(header.line, fmt.Errorf("column %s has marks where the senders' names belong", columnName(m.nameColumn)))
@@ -53,10 +57,21 @@ func parseMatrix(text string) (*Policy, error) {
 	return &Policy{m.senders.names, m.receivers.names, m.rows}, nil
 }
 
-// cornerIsRole reports whether the header seems to have lost its corner, which would
-// give every mark to the next receiver. Rows that end early hide that from readRow.
-func (m *matrix) cornerIsRole() bool {
-	return len(m.rows) > 1 && m.senders.has(m.corner) && !m.receivers.has(m.corner)
+// lostCorner returns a sign, if there is one, that the header starts with a receiver
+// and not a corner. Read as it stands, every mark would then go to the next receiver.
+func (m *matrix) lostCorner() (sign string) {
+	isLabel := slices.ContainsFunc([]string{"sender", "from", "role"}, func(word string) bool {
+		return strings.Contains(m.corner, rolename.Fold(word))
+	})
+	switch {
+	case rolename.Check(m.corner) != nil || m.receivers.has(m.corner):
+		return ""
+	case m.senders.has(m.corner) && (len(m.rows) > 1 || m.wider > 0):
+		return "it is a sender and has no column"
+	case m.wider == len(m.rows) && !isLabel && m.senders.names[0] != m.receivers.names[0]:
+		return "every row is one cell wider than the header"
+	}
+	return ""
 }
 
 var errNoRows = errors.New(`this is neither a rule file, which declares "roles:", nor a matrix, which has a row for each sender below a header`)
@@ -171,13 +186,12 @@ func (m *matrix) readRow(r row) error {
 		return fmt.Errorf("%s is not a sender's name followed by cells; a note starts with #", rolename.Quote(name))
 	case !r.first().quoted && hasMark(name) && !m.receivers.has(m.key(name)):
 		return fmt.Errorf("%s looks like cells with another separator; if it is one name, put it in quotation marks", rolename.Quote(name))
-	case m.corner != "" && r.width > m.width && rolename.Fold(name) == m.corner:
-		// Read as it stands, every mark would go to the next receiver.
-		return fmt.Errorf("%s is also in the corner, and the header is shorter than this row; start the header with an empty cell",
-			rolename.Quote(name))
 	}
 	if err := m.addNew(&m.senders, name); err != nil {
 		return err
+	}
+	if r.width == m.width+1 {
+		m.wider++
 	}
 	var allowed roleSet
 	j := 0

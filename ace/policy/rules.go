@@ -32,7 +32,7 @@ type ruleFile struct {
 
 // parseRules reads the text three times, so that lines may stand in any order.
 func parseRules(text string) (*Policy, error) {
-	if err := checkLineEnds(text); err != nil {
+	if err := checkLines(text); err != nil {
 		return nil, err
 	}
 	f := &ruleFile{roster: newRoster()}
