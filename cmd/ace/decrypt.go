@@ -70,6 +70,7 @@ type decryption struct {
 
 	deliver   func(id []byte, message io.Reader) error
 	delivered int64
+	earlier   map[string][]string // what dir held at the start
 	faults    warnings
 }
 
@@ -79,7 +80,7 @@ func (d *decryption) run() error {
 		if err := os.MkdirAll(d.dir, 0o700); err != nil {
 			return err
 		}
-		d.deliver = d.toFolder
+		d.deliver, d.earlier = d.toFolder, listMessages(d.dir)
 	case isTerminal(d.out):
 		d.stopProgress()
 		d.deliver = d.toTerminal

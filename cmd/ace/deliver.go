@@ -3,12 +3,14 @@ package main
 import (
 	"bufio"
 	"crypto/sha256"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/acecore/acecore/internal/atomicfile"
@@ -61,14 +63,17 @@ func escapeText(dst io.Writer, src io.Reader) (escaped bool, err error) {
 }
 
 // toFolder names a message by its place in the order and its id, so that a board
-// that is read again gives the same names. A file that is there already stays: if
-// it is equal it stands for the message, and if not the message gets a suffix.
+// that is read again gives the same names. A file that is there already stays. An equal
+// one with that name or id stands for the message; else a taken name gets a suffix.
 func (d *decryption) toFolder(id []byte, message io.Reader) error {
 	base := filepath.Join(d.dir, fmt.Sprintf("%06d", d.delivered))
 	if id != nil {
 		base += fmt.Sprintf("-%x", id)
 	}
 	taken := map[string]string{} // paths, by the hash of their content
+	for _, path := range d.earlier[hex.EncodeToString(id)] {
+		taken[hashFile(path)] = path
+	}
 	path := base
 	f, err := atomicfile.CreateNew(path, secretMode)
 	for n := 2; errors.Is(err, fs.ErrExist); n++ {
@@ -95,6 +100,19 @@ func (d *decryption) toFolder(id []byte, message io.Reader) error {
 		return err
 	}
 	return printName(path)
+}
+
+// listMessages returns the paths in dir that toFolder could have made, by their ids.
+func listMessages(dir string) map[string][]string {
+	entries, _ := os.ReadDir(dir) // a drop box cannot be listed
+	paths := map[string][]string{}
+	for _, e := range entries {
+		name, _, _ := strings.Cut(e.Name(), ".")
+		if _, id, _ := strings.Cut(name, "-"); id != "" {
+			paths[id] = append(paths[id], filepath.Join(dir, e.Name()))
+		}
+	}
+	return paths
 }
 
 func printName(path string) error {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/acecore/acecore/ace"
+	"github.com/acecore/acecore/internal/keyguard"
 	"github.com/acecore/acecore/internal/wire"
 )
 
@@ -17,13 +18,6 @@ func sniff(head []byte) wire.Head {
 	return h
 }
 
-// startsKey reports whether a key, sound or not, starts in head: binary, or as PEM in UTF-8 or UTF-16.
-func startsKey(head []byte) bool {
-	const begin = "-----BEGIN ACE "
-	wide := bytes.Join(bytes.Split([]byte(begin), nil), []byte{0})
-	return wire.Sniff(head).Kind.IsKey() || bytes.Contains(head, []byte(begin)) || bytes.Contains(head, wide)
-}
-
 // diagnose explains why input that starts with head is not what a command
 // wants from the system p, which is Sealed or Sanitized. It returns no cause if
 // the start shows nothing wrong.
@@ -34,7 +28,7 @@ func diagnose(head []byte, p *ace.Params, want wire.Kind) (cause, cure string) {
 		return "the input is too new: " + h.Err().Error(), "install a later release of ace"
 	case h.Mangling != 0:
 		return fmt.Sprintf("the input is binary, but was treated as text: %v", h.Mangling), mangledCure
-	case startsKey(head):
+	case keyguard.Starts(head):
 		return "the input is a key, not ciphertext", "the key follows -k, and the input stands alone"
 	case h.Kind == 0 && p.Capacity() > 0 && len(head) > 0:
 		return "the input does not start with a cell", order

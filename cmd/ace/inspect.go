@@ -10,6 +10,7 @@ import (
 
 	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/ace/policy"
+	"github.com/acecore/acecore/internal/keyguard"
 	"github.com/acecore/acecore/internal/rolename"
 	"github.com/acecore/acecore/internal/wire"
 )
@@ -78,7 +79,7 @@ func (f *facts) inspect(in *input) error {
 		return f.inspectCells(in.name, io.MultiReader(bytes.NewReader(start), in))
 	}
 	keys, err := wire.Keys(start)
-	if err != nil && !startsKey(start) {
+	if err != nil && !keyguard.Starts(start) {
 		return f.inspectOther(in.name, start)
 	} else if err != nil {
 		return fail("%s: %w: %w", in.name, ace.ErrBadKey, err)

@@ -18,6 +18,7 @@ import (
 
 	"github.com/acecore/acecore/internal/atomicfile"
 	"github.com/acecore/acecore/internal/backend"
+	"github.com/acecore/acecore/internal/keyguard"
 	"github.com/acecore/acecore/internal/progress"
 	"github.com/acecore/acecore/internal/rolename"
 	"github.com/acecore/acecore/internal/version"
@@ -67,8 +68,7 @@ func run(args []string) error {
 		_, _ = io.WriteString(stderr, mainHelp)
 		return usageError("no command is given")
 	}
-	// Errors quote arguments, and often end up in a log.
-	if slices.ContainsFunc(args, func(arg string) bool { return startsKey([]byte(arg)) }) {
+	if keyguard.InArgs(args) {
 		return usageError("an argument is the text of a key, not the name of a file").
 			hint(`name the key's file, or give "-" and send the key to standard input`)
 	}
@@ -101,7 +101,9 @@ func (c command) run(args []string) error {
 	act := c.define(flags)
 	err := flags.ParseAll(args, func(f *pflag.Flag, value string) error {
 		// Each would quietly send data to the wrong place, or use the wrong key.
-		switch {
+		switch word, _, _ := strings.Cut(f.Shorthand+value, "="); {
+		case f.Shorthand != "" && word == f.Name && slices.Contains(args, "-"+f.Shorthand+value):
+			return fmt.Errorf("-%s needs two dashes: --%[1]s", f.Name)
 		case f.Changed:
 			return fmt.Errorf("--%s is given twice", f.Name)
 		case value == "":

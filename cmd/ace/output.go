@@ -4,8 +4,11 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"strconv"
+	"strings"
 
 	"github.com/acecore/acecore/internal/atomicfile"
+	"github.com/acecore/acecore/internal/keyguard"
 )
 
 // Permissions of new files, before the umask.
@@ -14,7 +17,7 @@ const (
 	secretMode fs.FileMode = 0o600
 )
 
-// An output is a file that appears on Commit, or standard output.
+// An output is a file that appears on Commit, or one that the shell has opened.
 type output interface {
 	io.Writer
 	Fd() uintptr
@@ -43,9 +46,14 @@ func openOutput(path string, mode fs.FileMode, in *input) (output, error) {
 		return nil, usageError("%s is both the input and the output", in.name).hint("give -o another name")
 	case path == "-" || os.SameFile(old, stdout): // -o /dev/stdout keeps the shell's >>
 		return standardOutput{os.Stdout}, nil
-	case regular && holdsKey(path):
+	case keyguard.InFile(path):
 		return nil, usageError("%s holds a key, which the output would replace", path).
 			hint("give -o another name, or delete that file first")
+	}
+	if regular {
+		if f := descriptor(path); f != nil {
+			return standardOutput{f}, nil
+		}
 	}
 	f, err := atomicfile.Create(path, mode)
 	if err != nil {
@@ -54,14 +62,22 @@ func openOutput(path string, mode fs.FileMode, in *input) (output, error) {
 	return f, nil
 }
 
-// holdsKey looks at the start of a file, far enough to get past mail around a key.
-func holdsKey(path string) bool {
-	in, err := openInput(path)
-	if err != nil {
-		return false
+// descriptor returns the open file that a path such as /dev/fd/3 names, or nil.
+// Replacing that file would undo the shell's >>.
+func descriptor(path string) *os.File {
+	if path == "/dev/stderr" || path == "/dev/fd/2" {
+		return os.Stderr
 	}
-	defer in.close()
-	head, _ := io.ReadAll(io.LimitReader(in, 64<<10))
-	defer clear(head)
-	return startsKey(head)
+	if number, ok := strings.CutPrefix(path, "/dev/fd/"); ok {
+		if fd, err := strconv.ParseUint(number, 10, 31); err == nil {
+			return os.NewFile(uintptr(fd), path)
+		}
+	}
+	return nil
+}
+
+// replacesData reports whether a Commit of out would replace a file that is not empty.
+func replacesData(out output, path string) bool {
+	info, err := os.Stat(path)
+	return out.Dir() != "" && err == nil && info.Size() > 0
 }

@@ -41,6 +41,10 @@ func sanitizeCommand(flags *pflag.FlagSet) action {
 		if err != nil {
 			return err
 		}
+		if cells == 0 && replacesData(s.out, f.out) {
+			return fail("%s is empty, so %s is left as it was", s.in.name, f.out).
+				hint("even an empty message has a cell; did the command before this one fail?")
+		}
 		if err := s.out.Commit(); err != nil {
 			return err
 		}

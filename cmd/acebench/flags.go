@@ -142,15 +142,15 @@ func (d *duration) Set(s string) error {
 	return nil
 }
 
-// A path is a flag for a file. An empty one, as from an unset variable, is an error.
+// A path is a flag for a file. An unset variable leaves it empty, or puts the next flag in its place.
 type path string
 
 func (p *path) Type() string   { return "FILE" }
 func (p *path) String() string { return string(*p) }
 
 func (p *path) Set(s string) error {
-	if *p = path(s); s == "" {
-		return errors.New("want a file name")
+	if *p = path(s); s == "" || s[0] == '-' {
+		return errors.New("want a file name that does not start with a dash")
 	}
 	return nil
 }

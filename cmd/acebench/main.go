@@ -17,6 +17,7 @@ import (
 
 	"github.com/acecore/acecore/internal/atomicfile"
 	"github.com/acecore/acecore/internal/backend"
+	"github.com/acecore/acecore/internal/keyguard"
 	"github.com/acecore/acecore/internal/version"
 )
 
@@ -74,6 +75,9 @@ func run(args []string) int {
 }
 
 func execute(c command, args []string, out *bytes.Buffer) error {
+	if keyguard.InArgs(args) {
+		return usagef("an argument is the text of a key; acebench needs none")
+	}
 	fs := pflag.NewFlagSet("acebench", pflag.ContinueOnError)
 	fs.SortFlags = false
 	before, after := c.flags(fs)

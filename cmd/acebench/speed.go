@@ -12,6 +12,7 @@ import (
 	"github.com/acecore/acecore/ace/policy"
 	"github.com/acecore/acecore/internal/atomicfile"
 	"github.com/acecore/acecore/internal/backend"
+	"github.com/acecore/acecore/internal/keyguard"
 	"github.com/acecore/acecore/internal/wire"
 	"github.com/acecore/acecore/internal/workload"
 )
@@ -100,6 +101,9 @@ func (c *speed) run(out *bytes.Buffer, s *status) (err error) {
 	}
 	var svg *atomicfile.File
 	if c.svg != "" {
+		if keyguard.InFile(string(c.svg)) {
+			return usagef("%s holds a key, which the chart would replace", c.svg)
+		}
 		// A path that cannot be written should fail now, not after minutes.
 		if svg, err = atomicfile.Create(string(c.svg), 0o666); err != nil {
 			return err

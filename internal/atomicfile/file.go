@@ -22,28 +22,28 @@ type File struct {
 }
 
 // Create starts a file that replaces path on Commit. A file that is already
-// there passes on its permissions, and a symbolic link is followed. A device or
+// there passes on its owner and permissions, and a symbolic link is followed. A device or
 // a pipe cannot be replaced, so it is written directly.
 func Create(path string, perm fs.FileMode) (*File, error) {
 	// Opening for writing also refuses a folder, and a file that is write-protected.
 	old, err := os.OpenFile(path, os.O_WRONLY, 0)
-	replaces := err == nil
-	if replaces {
-		info, err := old.Stat()
-		if err == nil && !info.Mode().IsRegular() {
+	var replaced fs.FileInfo
+	if err == nil {
+		replaced, err = old.Stat()
+		if err == nil && !replaced.Mode().IsRegular() {
 			return &File{file: old, name: path}, nil
 		}
 		if err := errors.Join(err, old.Close()); err != nil {
 			return nil, err
 		}
-		perm = info.Mode().Perm()
+		perm = 0o600 // until it has the right owner
 	} else if !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
 	}
 	target := followLinks(path)
 	f, err := start(path, target, perm, os.Rename)
-	if err == nil && replaces {
-		_ = f.file.Chmod(perm) // undoes the umask; FAT has no permissions to set
+	if err == nil && replaced != nil {
+		inherit(f.file, replaced)
 	}
 	return f, err
 }

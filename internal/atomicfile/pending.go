@@ -34,6 +34,7 @@ func track(temp string, create func() error, undo func()) error {
 
 // settle runs publish, and forgets temp if it succeeds.
 func settle(temp string, publish func() error) error {
+	yieldToSignal()
 	return uninterrupted(func() error {
 		err := publish()
 		if err == nil {
@@ -53,6 +54,20 @@ func abandon(temp string) {
 	}
 }
 
+// signalled is never drained, so it holds a signal for good once one has come.
+var signalled = make(chan os.Signal, 1)
+
+// yieldToSignal never returns if a signal has come. Ctrl-C also ends the program that
+// feeds a pipe, and the cut input would be published if its end were seen first.
+func yieldToSignal() {
+	flush := make(chan os.Signal, 1)
+	signal.Notify(flush, syscall.SIGTERM)
+	signal.Stop(flush) // waits until the runtime has passed on all that it has received
+	if len(signalled) > 0 {
+		select {}
+	}
+}
+
 // CleanOnSignal makes an interrupt, a hang-up or a request to terminate discard
 // all that is not committed. The process then dies of that signal, so that a
 // shell's loop stops too.
@@ -61,6 +76,7 @@ func CleanOnSignal() {
 	for _, s := range []os.Signal{os.Interrupt, syscall.SIGHUP, syscall.SIGTERM} {
 		if !signal.Ignored(s) { // as under nohup
 			signal.Notify(caught, s)
+			signal.Notify(signalled, s)
 		}
 	}
 	go func() {

@@ -1,0 +1,45 @@
+// Package keyguard spots keys where a command must neither print nor replace them.
+package keyguard
+
+import (
+	"bytes"
+	"io"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/acecore/acecore/internal/wire"
+)
+
+const begin = "-----BEGIN ACE "
+
+// Starts reports whether a key, sound or not, starts in head: binary, or as PEM in UTF-8 or UTF-16.
+func Starts(head []byte) bool {
+	wide := bytes.Join(bytes.Split([]byte(begin), nil), []byte{0})
+	return wire.Sniff(head).Kind.IsKey() || bytes.Contains(head, []byte(begin)) || bytes.Contains(head, wide)
+}
+
+// InArgs reports whether an argument is the text of a key, also in base64, as secrets
+// are often stored. Errors quote arguments, and end up in logs.
+func InArgs(args []string) bool {
+	const magicBase64, beginBase64 = "iUFDRQ", "LS0tLS1CRUdJTiBBQ0Ug"
+	return slices.ContainsFunc(args, func(arg string) bool {
+		return Starts([]byte(arg)) || strings.Contains(arg, magicBase64) || strings.Contains(arg, beginBase64)
+	})
+}
+
+// InFile reports whether path is a regular file that holds a key. It reads far
+// enough to get past mail around one.
+func InFile(path string) bool {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	f, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer f.Close() //nolint:errcheck // only read
+	head, _ := io.ReadAll(io.LimitReader(f, 64<<10))
+	defer clear(head)
+	return Starts(head)
+}
