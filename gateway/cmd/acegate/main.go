@@ -32,6 +32,8 @@ const (
 	maxKeyBytes   = 16 << 20
 	operatorConns = 16
 	minIntake     = 250 // cells a second
+	// maxWait leaves the last batch of a request time, within the five minutes that its cells are fresh.
+	maxWait = 4 * time.Minute
 )
 
 func main() {
@@ -68,7 +70,7 @@ func run(ctx context.Context, o *options, log *slog.Logger) error {
 		}
 	}
 
-	g := &web.Gateway{Params: key.Params(), Timeout: o.timeout, MaxFollowers: o.maxConns * 3 / 4}
+	g := &web.Gateway{Params: key.Params(), Timeout: o.timeout, MaxWait: maxWait, MaxFollowers: o.maxConns * 3 / 4}
 	system := journal.SystemOf(g.Params)
 	if o.data != "" {
 		g.Journal, err = journal.Embed(ctx, o.data, system, log)

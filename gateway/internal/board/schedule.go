@@ -39,7 +39,10 @@ func (b *Board) schedule(ctx context.Context) error {
 		if last := b.newest(); err == nil && last != nil {
 			wait := time.Until(last.due(last.end())) - lead
 			if wait > 0 && !writer {
+				// These faults are a writer's, and end when another gateway takes over.
 				b.writing.Report(nil)
+				b.taking.Report(nil)
+				b.pace.note(0, time.Now())
 				sleep(ctx, min(wait, poll))
 				continue
 			}
@@ -110,9 +113,8 @@ func (b *Board) write(ctx context.Context) error {
 	taken := p.Cursor.Taken
 	take, cancel := context.WithTimeout(ctx, b.readTimeout())
 	defer cancel()
-	var err error
-	p.Cursor, err = b.queue.Take(take, p.Cursor, p.cells)
-	b.taking.Report(err)
+	var takeErr error
+	p.Cursor, takeErr = b.queue.Take(take, p.Cursor, p.cells)
 
 	var skipped uint64
 	p.Tick, skipped = b.terms.nextTick(last, time.Now())
@@ -123,6 +125,7 @@ func (b *Board) write(ctx context.Context) error {
 		return err
 	}
 	b.add(p)
+	b.taking.Report(takeErr)            // only now is it sure that the cursor was the newest
 	if b.cells.Add(p.count) > p.count { // what the first page skips is downtime
 		b.pace.note(skipped, time.Now())
 	}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"net"
+	"net/http"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -117,6 +118,23 @@ func TestCluster(t *testing.T) {
 	if cells, most := len(l.shown)/s.cellSize(), 60*time.Since(start).Seconds(); float64(cells) > most {
 		t.Errorf("two gateways posted %d cells in the time for %.0f", cells, most)
 	}
+}
+
+func TestWriterStallsAndStandsBy(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, "--nats", "nats://"+newNode(t, "127.0.0.1:-1", "").address, "--rate=20", withMetrics)
+	writer := s.start()
+	s.wantMessages(writer)
+	other := s.start()
+	writer.Signal(syscall.SIGSTOP)
+	for _, m := range []string{"a", "b", "c"} {
+		s.deliver(other, s.seal(m))
+	}
+	s.wantMessages(other, "a", "b", "c")
+	time.Sleep(3 * time.Second) // for the cells that the first would take to be trimmed
+	writer.Signal(syscall.SIGCONT)
+	s.wantMessages(writer, "a", "b", "c")
+	eventually(t, "the first is healthy again", func() bool { return s.get(writer.Operator+"/healthz").Status == http.StatusOK })
 }
 
 func TestGatewaysMustAgree(t *testing.T) {

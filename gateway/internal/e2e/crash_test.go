@@ -119,7 +119,11 @@ func TestSIGTERM(t *testing.T) {
 			return true
 		})
 	}()
-	<-following
+	select {
+	case <-following:
+	case err := <-followed:
+		t.Fatal("the follower ended early:", err)
+	}
 
 	// The gateway asks for the body once it is handling the request.
 	cell := s.seal("under way")

@@ -38,8 +38,8 @@ func TestRejectionsLookAccepted(t *testing.T) {
 	for name, want := range map[string]float64{"cells_accepted": 3, "cells_rejected": 5, "board_queued_cells": 8} {
 		eventually(t, fmt.Sprint(name, " is ", want), func() bool { return s.metric(g, "acegate_"+name+"_total") == want })
 	}
-	// A loaded machine may skip ticks, which the board shows to all.
-	if log := g.Output(); strings.Count(log, "\n")-strings.Count(log, "keeping the rate") != 2 {
+	// A loaded machine may skip ticks, or time out a read, whatever the cells are.
+	if log := g.Output(); strings.Count(log, "\n")-strings.Count(log, "keeping the rate")-strings.Count(log, "reading the queue") != 2 {
 		t.Errorf("the log has more than its two addresses:\n%s", log)
 	}
 }

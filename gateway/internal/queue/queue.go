@@ -36,6 +36,10 @@ type Queue struct {
 	journal *journal.Journal
 	size    int // of a sanitized cell
 
+	// The ids found at the start may come from a higher rate, so while they last they do not count against Remember.
+	inherited int
+	opened    time.Time
+
 	pacer   pacer
 	workers chan struct{} // a token for each cell that may be sanitized at once
 	batches chan *batch   // to Run
@@ -47,6 +51,7 @@ type Queue struct {
 	cursor atomic.Pointer[Cursor]
 
 	accepted, rejected atomic.Uint64
+	lastWrite          atomic.Int64 // Unix time of the last attempt
 	writing, tidying   *alarm.Alarm
 }
 
@@ -71,6 +76,7 @@ func Open(ctx context.Context, j *journal.Journal, c Config) (*Queue, error) {
 	if err != nil {
 		return nil, fmt.Errorf("loading the replay filter: %w", err)
 	}
+	q.inherited, q.opened = q.ledger.size(), c.Now()
 	return q, nil
 }
 
@@ -82,7 +88,11 @@ func (q *Queue) Batch() int { return min(journal.Batch(q.size), q.config.Limit) 
 
 // Room returns for how many more cells there is room.
 func (q *Queue) Room() int {
-	return max(0, min(q.config.Limit-q.waiting(), q.config.Remember-q.ledger.size()))
+	remember := q.config.Remember
+	if q.config.Now().Sub(q.opened) < Memory+time.Minute {
+		remember += q.inherited
+	}
+	return max(0, min(q.config.Limit-q.waiting(), remember-q.ledger.size()))
 }
 
 func (q *Queue) waiting() int {
@@ -101,8 +111,15 @@ func (q *Queue) Stats() Stats {
 	return Stats{q.accepted.Load(), q.rejected.Load(), q.waiting(), q.ledger.size()}
 }
 
-// Err returns the reason why the queue is out of order, or nil.
-func (q *Queue) Err() error { return q.tidying.Err() }
+// Err returns the reason why the queue is out of order, or nil. A failed write counts
+// for a while only, since a gateway that is taken for sick gets no cells to try again with.
+func (q *Queue) Err() error {
+	const lasts = 10 * time.Second
+	if q.config.Now().Sub(time.Unix(q.lastWrite.Load(), 0)) < lasts {
+		return errors.Join(q.writing.Err(), q.tidying.Err())
+	}
+	return q.tidying.Err()
+}
 
 // Run stores what is submitted, and keeps the logs short, until ctx ends.
 func (q *Queue) Run(ctx context.Context) {

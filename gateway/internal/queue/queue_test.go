@@ -184,6 +184,32 @@ func TestFilterIsBounded(t *testing.T) {
 	w.drain(q, "-")
 }
 
+func TestLowerRateAfterARestart(t *testing.T) {
+	w := newWorld(t)
+	w.check(w.submit(w.open(10, 100), w.seal("a"), w.seal("b"), w.seal("c")))
+	q := w.open(10, 2)
+	w.check(w.submit(q, w.seal("d"), w.seal("e")))
+	if err := w.submit(q, w.seal("f")); !errors.Is(err, ErrFull) {
+		t.Errorf("got %v, want a full filter", err)
+	}
+	w.now = w.now.Add(Memory + time.Minute)
+	if w.check(q.tidy(t.Context())); q.Room() != 2 {
+		t.Errorf("with the old ids gone there is room for %d, want 2", q.Room())
+	}
+}
+
+func TestFailedWriteShowsForAWhile(t *testing.T) {
+	w := newWorld(t)
+	q := w.open(10, 100)
+	late, cancel := context.WithTimeout(t.Context(), 0)
+	defer cancel()
+	if q.commit(late, []*batch{w.sanitize(q, w.seal("a"))}); q.Err() == nil {
+		t.Error("a failed write left the queue healthy")
+	}
+	w.now = w.now.Add(time.Minute)
+	w.check(q.Err())
+}
+
 func TestNothingSentIsStored(t *testing.T) {
 	w := newWorld(t)
 	q := w.open(10, 100)

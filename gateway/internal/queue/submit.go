@@ -129,6 +129,7 @@ func (q *Queue) commit(ctx context.Context, group []*batch) {
 		}
 	}
 	q.writing.Report(err)
+	q.lastWrite.Store(q.config.Now().Unix())
 	for _, b := range group {
 		b.done <- err
 	}

@@ -3,7 +3,6 @@ package queue
 import (
 	"context"
 	"errors"
-	"fmt"
 
 	"github.com/acecore/acecore/gateway/internal/journal"
 )
@@ -44,7 +43,7 @@ func (q *Queue) Take(ctx context.Context, c Cursor, dst []byte) (Cursor, error) 
 		}
 		left := q.reading.total - c.Taken
 		if q.reading.seq != c.Seq || left > uint64(len(q.reading.ids)) {
-			return c, fmt.Errorf("the queue does not hold its cell %d", c.Taken+1)
+			return c, errors.New("the queue does not hold its next cell")
 		}
 		n := copy(dst, q.reading.cells[len(q.reading.cells)-int(left)*q.size:])
 		dst = dst[n:]

@@ -33,17 +33,19 @@ func (r refusal) Error() string { return r.message }
 func (g *Gateway) postCells(rw http.ResponseWriter, r *http.Request) {
 	w := g.pace(rw, r)
 	err := g.checkLength(r.ContentLength)
-	announced := 1
+	announced, room := 1, &promise{all: &g.promised}
 	if err == nil {
 		announced = max(1, int(r.ContentLength/int64(g.Params.SealedSize())))
-		if err = g.Journal.Err(); err == nil && announced > g.Queue.Room() {
+		free := g.Queue.Room()
+		if err = g.Journal.Err(); err == nil && (announced > free || announced > g.Queue.Batch() && !room.make(announced, free)) {
 			err = queue.ErrFull
 		}
 	}
 	sending := r.Header.Get("Expect") == "" // or the client waits for our first read
 	if err == nil {
-		sending, err = true, g.receive(w, announced)
+		sending, err = true, g.receive(w, announced, room)
 	}
+	room.release(announced)
 	if err == nil {
 		w.WriteHeader(http.StatusAccepted)
 		return
@@ -83,10 +85,11 @@ func (g *Gateway) checkLength(length int64) error {
 }
 
 // receive stores a body batch by batch, so its length does not decide the memory.
-func (g *Gateway) receive(w *paced, announced int) error {
+func (g *Gateway) receive(w *paced, announced int, room *promise) error {
 	size := g.Params.SealedSize()
 	var batch bytes.Buffer
 	batch.Grow(min(min(announced, g.Queue.Batch())*size+bytes.MinRead, 1<<20))
+	var waited time.Duration
 	for length := int64(0); ; {
 		batch.Reset()
 		w.credit = 0 // the time that storing took is not the client's
@@ -103,14 +106,21 @@ func (g *Gateway) receive(w *paced, announced int) error {
 		if err := g.checkLength(length); err != nil || n == 0 {
 			return err
 		}
-		if first {
+		start := time.Now()
+		switch {
+		case first:
 			err = g.submit(w.request.Context(), batch.Bytes(), max(0, announced-int(n)/size), false)
-		} else {
+		case waited < g.MaxWait:
 			err = g.submit(w.request.Context(), batch.Bytes(), 0, true)
+		default: // not 503: these cells would be stale when they came again
+			err = refusal{http.StatusRequestEntityTooLarge,
+				"the body cannot be stored before its cells go stale: encrypt again, and send less at a time"}
 		}
 		if err != nil {
 			return err
 		}
+		waited += time.Since(start)
+		room.release(int(n) / size)
 	}
 }
 

@@ -23,10 +23,12 @@ type Gateway struct {
 	Board   *board.Board
 
 	Timeout      time.Duration   // for a client to send or take the next piece
+	MaxWait      time.Duration   // how long storing may hold up one request in all
 	MaxFollowers int             // below the limit on connections, to leave room for senders
 	Stopping     context.Context // ends when followers are to be sent away
 
 	followers atomic.Int64
+	promised  atomic.Int64 // see [promise]
 	refused   atomic.Uint64
 }
 
