@@ -19,9 +19,9 @@ test-race:
 # Needs golangci-lint. arm64 and purego compile files that amd64 does not.
 lint:
 	for m in $(MODULES); do (cd $$m && go vet ./... && golangci-lint run) || exit; done
-	GOARCH=arm64 go vet ./internal/backend ./internal/lanes ./internal/nsquare
-	GOARCH=arm64 golangci-lint run ./internal/backend ./internal/lanes ./internal/nsquare
-	golangci-lint run --build-tags purego ./internal/backend ./internal/lanes ./internal/nsquare
+	GOARCH=arm64 go vet ./internal/backend ./internal/curve/lanes ./internal/bignum/nsquare
+	GOARCH=arm64 golangci-lint run ./internal/backend ./internal/curve/lanes ./internal/bignum/nsquare
+	golangci-lint run --build-tags purego ./internal/backend ./internal/curve/lanes ./internal/bignum/nsquare
 
 generate:
 	go -C asm run ./curve
@@ -29,7 +29,7 @@ generate:
 
 # Adds new exported names to api.txt. It never removes one.
 api:
-	go test ./internal/release -run API -update
+	go test ./internal/check/release -run API -update
 
 bench:
 	go run ./cmd/acebench
@@ -46,4 +46,4 @@ fuzz:
 		go test $$p -run '^$$' -fuzz "^$$f\$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 1s || exit; done; done
 
 dist:
-	go run ./internal/cmd/dist $(VERSION) dist
+	go run ./cmd/internal/dist $(VERSION) dist

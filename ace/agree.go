@@ -5,8 +5,8 @@ import (
 
 	"github.com/acecore/acecore/internal/backend"
 	"github.com/acecore/acecore/internal/ct"
-	"github.com/acecore/acecore/internal/lanes"
-	"github.com/acecore/acecore/internal/scalar"
+	"github.com/acecore/acecore/internal/curve/lanes"
+	"github.com/acecore/acecore/internal/curve/scalar"
 )
 
 // This file is the Diffie-Hellman exchange that seals a cell to the sanitizer. It is

@@ -5,10 +5,10 @@ import (
 	"crypto/subtle"
 	"slices"
 
-	"github.com/acecore/acecore/internal/crt"
+	"github.com/acecore/acecore/internal/bignum/crt"
+	"github.com/acecore/acecore/internal/bignum/nat"
+	"github.com/acecore/acecore/internal/bignum/nsquare"
 	"github.com/acecore/acecore/internal/ct"
-	"github.com/acecore/acecore/internal/nat"
-	"github.com/acecore/acecore/internal/nsquare"
 )
 
 // paillierScheme is the paper's Construction 5, for a modulus N of size bytes.

@@ -10,7 +10,7 @@ import (
 	"github.com/acecore/acecore/ace/policy"
 	"github.com/acecore/acecore/internal/backend"
 	"github.com/acecore/acecore/internal/backend/backendtest"
-	"github.com/acecore/acecore/internal/nat/nattest"
+	"github.com/acecore/acecore/internal/bignum/nat/nattest"
 )
 
 // paillierSystem returns a bare system in which one sender writes to all roles.

@@ -9,9 +9,9 @@ import (
 
 	"github.com/acecore/acecore/internal/backend"
 	"github.com/acecore/acecore/internal/backend/backendtest"
-	"github.com/acecore/acecore/internal/crt"
+	"github.com/acecore/acecore/internal/bignum/crt"
+	"github.com/acecore/acecore/internal/bignum/nat/nattest"
 	"github.com/acecore/acecore/internal/ct"
-	"github.com/acecore/acecore/internal/nat/nattest"
 )
 
 // A paillierOracle is one slot, computed from the specification with math/big.

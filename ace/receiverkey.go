@@ -1,7 +1,7 @@
 package ace
 
 import (
-	"github.com/acecore/acecore/internal/kdf"
+	"github.com/acecore/acecore/internal/hash/kdf"
 	"github.com/acecore/acecore/internal/wire"
 )
 

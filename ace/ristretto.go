@@ -5,9 +5,9 @@ import (
 
 	"github.com/acecore/acecore/internal/backend"
 	"github.com/acecore/acecore/internal/ct"
-	"github.com/acecore/acecore/internal/edwards"
-	"github.com/acecore/acecore/internal/lanes"
-	"github.com/acecore/acecore/internal/scalar"
+	"github.com/acecore/acecore/internal/curve/edwards"
+	"github.com/acecore/acecore/internal/curve/lanes"
+	"github.com/acecore/acecore/internal/curve/scalar"
 )
 
 // ristretto is the paper's Construction 1, on ristretto255.

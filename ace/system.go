@@ -12,7 +12,7 @@ import (
 	"golang.org/x/crypto/chacha20poly1305"
 
 	"github.com/acecore/acecore/internal/backend"
-	"github.com/acecore/acecore/internal/kdf"
+	"github.com/acecore/acecore/internal/hash/kdf"
 	"github.com/acecore/acecore/internal/wire"
 )
 

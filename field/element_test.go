@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	ft "github.com/acecore/acecore/internal/fieldtest"
+	ft "github.com/acecore/acecore/internal/check/fieldtest"
 )
 
 const maxLimb = 1<<51 + 1<<18 - 1

@@ -10,7 +10,7 @@ import (
 
 	"github.com/acecore/acecore/group"
 	"github.com/acecore/acecore/internal/backend/backendtest"
-	ft "github.com/acecore/acecore/internal/fieldtest"
+	ft "github.com/acecore/acecore/internal/check/fieldtest"
 )
 
 func small(t *testing.T, n byte) *group.Scalar {

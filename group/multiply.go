@@ -5,8 +5,8 @@ import (
 	"fmt"
 
 	"github.com/acecore/acecore/internal/backend"
-	"github.com/acecore/acecore/internal/edwards"
-	"github.com/acecore/acecore/internal/lanes"
+	"github.com/acecore/acecore/internal/curve/edwards"
+	"github.com/acecore/acecore/internal/curve/lanes"
 )
 
 // inBatch runs f on the active back end, with data-independent timing where the CPU has that mode.

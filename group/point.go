@@ -15,8 +15,8 @@ import (
 
 	"github.com/acecore/acecore/field"
 	"github.com/acecore/acecore/internal/ct"
-	"github.com/acecore/acecore/internal/edwards"
-	"github.com/acecore/acecore/internal/lanes"
+	"github.com/acecore/acecore/internal/curve/edwards"
+	"github.com/acecore/acecore/internal/curve/lanes"
 )
 
 // ErrEncoding is wrapped by the errors of the methods that read bytes. They leave

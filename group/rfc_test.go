@@ -13,7 +13,7 @@ import (
 	"github.com/acecore/acecore/group"
 	"github.com/acecore/acecore/internal/backend"
 	"github.com/acecore/acecore/internal/backend/backendtest"
-	"github.com/acecore/acecore/internal/lanes"
+	"github.com/acecore/acecore/internal/curve/lanes"
 )
 
 type hexBytes []byte

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/acecore/acecore/internal/scalar"
+	"github.com/acecore/acecore/internal/curve/scalar"
 )
 
 // A Scalar is an integer mod the group's order, ℓ = 2^252 + 27742317777372353535851937790883648493.

@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/acecore/acecore/internal/crt"
+	"github.com/acecore/acecore/internal/bignum/crt"
+	"github.com/acecore/acecore/internal/bignum/nat"
+	"github.com/acecore/acecore/internal/bignum/nsquare"
 	"github.com/acecore/acecore/internal/ct"
-	"github.com/acecore/acecore/internal/nat"
-	"github.com/acecore/acecore/internal/nsquare"
 )
 
 // Every error wraps one of these. None quotes its input.

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"fmt"
 
-	"github.com/acecore/acecore/internal/nat"
-	"github.com/acecore/acecore/internal/nsquare"
+	"github.com/acecore/acecore/internal/bignum/nat"
+	"github.com/acecore/acecore/internal/bignum/nsquare"
 )
 
 var errNoUnit = fmt.Errorf("%w: it is not below N² and coprime to N", ErrCiphertext)

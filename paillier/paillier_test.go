@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/acecore/acecore/internal/backend/backendtest"
-	"github.com/acecore/acecore/internal/nat/nattest"
+	"github.com/acecore/acecore/internal/bignum/nat/nattest"
 	"github.com/acecore/acecore/paillier"
 )
 

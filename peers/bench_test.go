@@ -8,8 +8,8 @@ import (
 
 	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/internal/backend"
+	"github.com/acecore/acecore/internal/bench/workload"
 	"github.com/acecore/acecore/internal/cores"
-	"github.com/acecore/acecore/internal/workload"
 )
 
 // These are for profiling. Ratios come from ./cmd/compare, where contenders take turns.

@@ -9,9 +9,9 @@ import (
 
 	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/internal/backend/backendtest"
+	"github.com/acecore/acecore/internal/bench/workload"
 	"github.com/acecore/acecore/internal/coins"
 	"github.com/acecore/acecore/internal/cores"
-	"github.com/acecore/acecore/internal/workload"
 )
 
 // A fixture is a bare system. Product and peers get the same coins, so their

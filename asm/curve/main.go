@@ -1,4 +1,4 @@
-// Command curve writes the assembly of internal/lanes, which documents each kernel.
+// Command curve writes the assembly of internal/curve/lanes, which documents each kernel.
 //
 // Every formula and loop is written once, over the field operations of package gf,
 // and each back end supplies those. Run it from the folder asm.
@@ -46,7 +46,7 @@ func main() {
 		{"NEON", "arm64", gf.NEON()},
 		{"ARM64", "arm64", gf.ARM64()},
 	} {
-		if err := b.generate(filepath.Join("..", "internal", "lanes")); err != nil {
+		if err := b.generate(filepath.Join("..", "internal", "curve", "lanes")); err != nil {
 			log.Fatalf("%s: %v", b.name, err)
 		}
 	}

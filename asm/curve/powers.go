@@ -5,7 +5,7 @@ import (
 	"github.com/acecore/acecore/asm/internal/gf"
 )
 
-// The shapes of the tables. internal/lanes has the same constants, and explains them.
+// The shapes of the tables. internal/curve/lanes has the same constants, and explains them.
 const (
 	windowBits    = 4
 	windowEntries = 1 << (windowBits - 1)

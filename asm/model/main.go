@@ -59,7 +59,7 @@ func model() error {
 	}
 	defer func() { _ = os.RemoveAll(dir) }()
 	binary := filepath.Join(dir, "lanes")
-	if _, err := run("", "env", "GOOS=linux", "GOARCH="+*arch, "go", "-C", "..", "test", "-c", "-o", binary, "./internal/lanes"); err != nil {
+	if _, err := run("", "env", "GOOS=linux", "GOARCH="+*arch, "go", "-C", "..", "test", "-c", "-o", binary, "./internal/curve/lanes"); err != nil {
 		return err
 	}
 

@@ -1,4 +1,4 @@
-// Command paillier writes the kernels of internal/nsquare. Run it in asm/:
+// Command paillier writes the kernels of internal/bignum/nsquare. Run it in asm/:
 //
 //	go run ./paillier
 //
@@ -37,7 +37,7 @@ type unit struct {
 }
 
 func main() {
-	dir := flag.String("dir", filepath.Join("..", "internal", pkg), "the `folder` to write to")
+	dir := flag.String("dir", filepath.Join("..", "internal", "bignum", pkg), "the `folder` to write to")
 	flag.Parse()
 	log.SetFlags(0)
 	if err := generate(*dir); err != nil {

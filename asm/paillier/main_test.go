@@ -18,7 +18,7 @@ func TestCommittedFilesAreCurrent(t *testing.T) {
 	}
 	for _, file := range files {
 		want, _ := os.ReadFile(filepath.Join(dir, file.Name()))
-		got, err := os.ReadFile(filepath.Join("..", "..", "internal", pkg, file.Name()))
+		got, err := os.ReadFile(filepath.Join("..", "..", "internal", "bignum", pkg, file.Name()))
 		if err != nil || !bytes.Equal(got, want) {
 			t.Errorf("%s is missing or stale: run go run ./paillier", file.Name())
 		}

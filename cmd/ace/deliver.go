@@ -13,7 +13,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/acecore/acecore/internal/atomicfile"
+	"github.com/acecore/acecore/cmd/internal/atomicfile"
 	"github.com/acecore/acecore/internal/rolename"
 )
 

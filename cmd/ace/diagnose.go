@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"github.com/acecore/acecore/ace"
-	"github.com/acecore/acecore/internal/keyguard"
+	"github.com/acecore/acecore/cmd/internal/keyguard"
 	"github.com/acecore/acecore/internal/wire"
 )
 

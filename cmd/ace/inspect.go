@@ -10,7 +10,7 @@ import (
 
 	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/ace/policy"
-	"github.com/acecore/acecore/internal/keyguard"
+	"github.com/acecore/acecore/cmd/internal/keyguard"
 	"github.com/acecore/acecore/internal/rolename"
 	"github.com/acecore/acecore/internal/wire"
 )

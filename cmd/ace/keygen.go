@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/acecore/acecore/ace"
-	"github.com/acecore/acecore/internal/atomicfile"
+	"github.com/acecore/acecore/cmd/internal/atomicfile"
 	"github.com/acecore/acecore/internal/rolename"
 )
 

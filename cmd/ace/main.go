@@ -16,12 +16,12 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/acecore/acecore/internal/atomicfile"
+	"github.com/acecore/acecore/cmd/internal/atomicfile"
+	"github.com/acecore/acecore/cmd/internal/keyguard"
+	"github.com/acecore/acecore/cmd/internal/progress"
+	"github.com/acecore/acecore/cmd/internal/version"
 	"github.com/acecore/acecore/internal/backend"
-	"github.com/acecore/acecore/internal/keyguard"
-	"github.com/acecore/acecore/internal/progress"
 	"github.com/acecore/acecore/internal/rolename"
-	"github.com/acecore/acecore/internal/version"
 )
 
 // The exit statuses, beside 0.

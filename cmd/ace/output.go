@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/acecore/acecore/internal/atomicfile"
-	"github.com/acecore/acecore/internal/keyguard"
+	"github.com/acecore/acecore/cmd/internal/atomicfile"
+	"github.com/acecore/acecore/cmd/internal/keyguard"
 )
 
 // Permissions of new files, before the umask.

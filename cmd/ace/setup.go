@@ -13,8 +13,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/acecore/acecore/ace"
-	"github.com/acecore/acecore/internal/atomicfile"
-	"github.com/acecore/acecore/internal/bytesize"
+	"github.com/acecore/acecore/cmd/internal/atomicfile"
+	"github.com/acecore/acecore/cmd/internal/bytesize"
 	"github.com/acecore/acecore/internal/cores"
 	"github.com/acecore/acecore/internal/rolename"
 )

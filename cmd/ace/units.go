@@ -3,8 +3,8 @@ package main
 import (
 	"fmt"
 
-	"github.com/acecore/acecore/internal/bytesize"
-	"github.com/acecore/acecore/internal/measure"
+	"github.com/acecore/acecore/cmd/internal/bytesize"
+	"github.com/acecore/acecore/internal/bench/measure"
 )
 
 // count returns "1 cell" or "2 cells".

@@ -12,9 +12,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/acecore/acecore/ace"
+	"github.com/acecore/acecore/cmd/internal/bytesize"
 	"github.com/acecore/acecore/internal/backend"
-	"github.com/acecore/acecore/internal/bytesize"
-	"github.com/acecore/acecore/internal/workload"
+	"github.com/acecore/acecore/internal/bench/workload"
 )
 
 // Limits on flags.

@@ -10,9 +10,9 @@ import (
 
 	"github.com/klauspost/cpuid/v2"
 
+	"github.com/acecore/acecore/cmd/internal/version"
 	"github.com/acecore/acecore/internal/backend"
-	"github.com/acecore/acecore/internal/measure"
-	"github.com/acecore/acecore/internal/version"
+	"github.com/acecore/acecore/internal/bench/measure"
 )
 
 // A machine is where a report was made.

@@ -15,10 +15,10 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/acecore/acecore/internal/atomicfile"
+	"github.com/acecore/acecore/cmd/internal/atomicfile"
+	"github.com/acecore/acecore/cmd/internal/keyguard"
+	"github.com/acecore/acecore/cmd/internal/version"
 	"github.com/acecore/acecore/internal/backend"
-	"github.com/acecore/acecore/internal/keyguard"
-	"github.com/acecore/acecore/internal/version"
 )
 
 // Exit statuses, beside 0.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/internal/backend"
-	"github.com/acecore/acecore/internal/measure"
+	"github.com/acecore/acecore/internal/bench/measure"
 	"github.com/acecore/acecore/testvectors"
 )
 

@@ -10,11 +10,11 @@ import (
 
 	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/ace/policy"
-	"github.com/acecore/acecore/internal/atomicfile"
+	"github.com/acecore/acecore/cmd/internal/atomicfile"
+	"github.com/acecore/acecore/cmd/internal/keyguard"
 	"github.com/acecore/acecore/internal/backend"
-	"github.com/acecore/acecore/internal/keyguard"
+	"github.com/acecore/acecore/internal/bench/workload"
 	"github.com/acecore/acecore/internal/wire"
-	"github.com/acecore/acecore/internal/workload"
 )
 
 // speed is the default command. Its fields are its flags.

@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/acecore/acecore/cmd/acebench/internal/chart"
-	"github.com/acecore/acecore/internal/measure"
-	"github.com/acecore/acecore/internal/workload"
+	"github.com/acecore/acecore/internal/bench/measure"
+	"github.com/acecore/acecore/internal/bench/workload"
 )
 
 // writeBenchmarks prints one line for each run, in Go's benchmark format. An op

@@ -12,7 +12,7 @@ import (
 
 	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/internal/backend"
-	"github.com/acecore/acecore/internal/workload"
+	"github.com/acecore/acecore/internal/bench/workload"
 )
 
 // The figures of a row follow from its runs, whatever those took.

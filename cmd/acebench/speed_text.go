@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/acecore/acecore/internal/measure"
-	"github.com/acecore/acecore/internal/workload"
+	"github.com/acecore/acecore/internal/bench/measure"
+	"github.com/acecore/acecore/internal/bench/workload"
 )
 
 func describe(s workload.Shape) string {

@@ -6,7 +6,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/acecore/acecore/internal/progress"
+	"github.com/acecore/acecore/cmd/internal/progress"
 )
 
 // A status shows on a terminal which step of a command is running.

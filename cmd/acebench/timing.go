@@ -13,8 +13,8 @@ import (
 	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/cmd/acebench/internal/dudect"
 	"github.com/acecore/acecore/internal/backend"
-	"github.com/acecore/acecore/internal/measure"
-	"github.com/acecore/acecore/internal/workload"
+	"github.com/acecore/acecore/internal/bench/measure"
+	"github.com/acecore/acecore/internal/bench/workload"
 )
 
 // timing tests whether running time depends on secrets.

@@ -9,8 +9,8 @@ import (
 	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/cmd/acebench/internal/dudect"
 	"github.com/acecore/acecore/group"
+	"github.com/acecore/acecore/internal/bench/workload"
 	"github.com/acecore/acecore/internal/cores"
-	"github.com/acecore/acecore/internal/workload"
 )
 
 // A bench builds the trials of one test, on the active back end.

@@ -10,7 +10,7 @@ import (
 
 	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/cmd/acebench/internal/dudect"
-	"github.com/acecore/acecore/internal/workload"
+	"github.com/acecore/acecore/internal/bench/workload"
 )
 
 // A test whose classes did not differ would pass on any library. So each trial is

@@ -4,7 +4,7 @@ import (
 	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/cmd/acebench/internal/dudect"
 	"github.com/acecore/acecore/internal/backend"
-	"github.com/acecore/acecore/internal/workload"
+	"github.com/acecore/acecore/internal/bench/workload"
 )
 
 // A secret is what the two classes of a test differ in.

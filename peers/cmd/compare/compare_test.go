@@ -10,7 +10,7 @@ import (
 
 	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/internal/backend"
-	"github.com/acecore/acecore/internal/workload"
+	"github.com/acecore/acecore/internal/bench/workload"
 	"github.com/acecore/acecore/peers"
 )
 

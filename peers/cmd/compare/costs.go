@@ -7,9 +7,9 @@ import (
 
 	"golang.org/x/crypto/chacha20poly1305"
 
+	"github.com/acecore/acecore/internal/bench/measure"
+	"github.com/acecore/acecore/internal/bench/workload"
 	"github.com/acecore/acecore/internal/cores"
-	"github.com/acecore/acecore/internal/measure"
-	"github.com/acecore/acecore/internal/workload"
 )
 
 // costTables compare the product with itself, in ristretto255.

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/acecore/acecore/ace"
+	"github.com/acecore/acecore/internal/bench/workload"
 	"github.com/acecore/acecore/internal/cores"
-	"github.com/acecore/acecore/internal/workload"
 	"github.com/acecore/acecore/peers"
 )
 

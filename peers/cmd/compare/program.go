@@ -11,8 +11,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/acecore/acecore/internal/measure"
-	"github.com/acecore/acecore/internal/workload"
+	"github.com/acecore/acecore/internal/bench/measure"
+	"github.com/acecore/acecore/internal/bench/workload"
 )
 
 func programTables() []table {

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/acecore/acecore/internal/measure"
+	"github.com/acecore/acecore/internal/bench/measure"
 )
 
 // A target is the range that a figure should lie in. The zero value is no target.

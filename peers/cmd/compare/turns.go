@@ -5,8 +5,8 @@ import (
 	"time"
 
 	"github.com/acecore/acecore/internal/backend"
-	"github.com/acecore/acecore/internal/measure"
-	"github.com/acecore/acecore/internal/workload"
+	"github.com/acecore/acecore/internal/bench/measure"
+	"github.com/acecore/acecore/internal/bench/workload"
 )
 
 // turns says how contenders share the machine. Turns are short and alternate, so

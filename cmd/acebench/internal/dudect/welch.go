@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/acecore/acecore/internal/measure"
+	"github.com/acecore/acecore/internal/bench/measure"
 )
 
 // Limits on |t|. Between them, the result may be noise.

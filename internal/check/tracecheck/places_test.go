@@ -1,0 +1,65 @@
+package tracecheck
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/acecore/acecore/internal/check/tracecheck/mirror"
+)
+
+const module = "github.com/acecore/acecore/"
+
+// mayDiffer lists the functions outside the runtime where traces may differ.
+// docs/constant-time.md must say why each is safe.
+var mayDiffer = map[string]mirror.Treatment{
+	"crypto/internal/fips140/ed25519.verifyWithDom":                mirror.Skip,
+	module + "ace.(*system).damageCause":                           mirror.Skip,
+	module + "internal/bignum/nsquare.(*scalarKernel).pickVarTime": mirror.Mute,
+}
+
+// sameOutcome is for runs that return the same error, or reject as many cells.
+var sameOutcome = mirror.Policy{Treat: treat, SkipCall: checksPoint, Watch: isUnproved}
+
+// isUnproved leaves out the kernels, whose addresses package asmcheck follows for all inputs.
+func isUnproved(f mirror.Function) bool {
+	return !strings.HasPrefix(f.Name, module) || !strings.HasSuffix(f.File, ".s")
+}
+
+// checksPoint finds where Go's Ed25519 compares a point with the zero value.
+func checksPoint(caller, callee mirror.Function) bool {
+	return callee.Name == "runtime.memequal" && strings.HasPrefix(caller.Name, "crypto/internal/fips140/edwards25519.")
+}
+
+func treat(f mirror.Function) mirror.Treatment {
+	if isRuntime(f) {
+		return mirror.Skip
+	}
+	return mayDiffer[f.Name]
+}
+
+// runtimeFile matches with and without -trimpath.
+var runtimeFile = regexp.MustCompile(`(?:^|/src/)(?:internal/)?runtime/(.*)`)
+
+// isRuntime leaves out the parts of the runtime that work on the caller's data or
+// run its code: comparisons, division in software, and deferred calls.
+func isRuntime(f mirror.Function) bool {
+	m := runtimeFile.FindStringSubmatch(f.File)
+	return m != nil && !slices.Contains([]string{"alg.go", "vlrt.go", "vlop_arm.s"}, m[1]) && f.Name != "runtime.deferreturn"
+}
+
+// onRejection lists where a cell that Sanitize rejects may differ from one that it accepts.
+var onRejection = map[string]mirror.Treatment{
+	"golang.org/x/crypto/chacha20poly1305.(*chacha20poly1305).Open": mirror.Skip,
+	module + "ace.(*guard).unseal":                                  mirror.Mute,
+	module + "ace.(*guard).admit":                                   mirror.Mute,
+}
+
+var anyOutcome = mirror.Policy{
+	Treat: func(f mirror.Function) mirror.Treatment { return max(treat(f), onRejection[f.Name]) },
+	SkipCall: func(caller, callee mirror.Function) bool {
+		comparesPrefix := callee.Name == "runtime.memequal" && onRejection[caller.Name] == mirror.Mute
+		return comparesPrefix || checksPoint(caller, callee)
+	},
+	Watch: func(mirror.Function) bool { return false },
+}

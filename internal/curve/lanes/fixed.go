@@ -1,0 +1,107 @@
+package lanes
+
+import (
+	"github.com/acecore/acecore/internal/curve/edwards"
+	"github.com/acecore/acecore/internal/curve/scalar"
+)
+
+// Fixed is the product A·G^K·H[Index]^L, whose bases have large tables. A, G and H may be nil.
+type Fixed struct {
+	A     *Point
+	G     *Table
+	H     *Combs
+	Index int
+	K, L  []byte
+}
+
+// Fixed queues f, whose encoding will go to dst. Its exponents must stay as they are until then.
+func (b *Batch) Fixed(dst []byte, f Fixed) {
+	p, half := b.queue(dst, f.A)
+	p.table, p.m, p.combs, p.index, p.l = f.G, f.K, f.H, f.Index, f.L
+	half.set(&identity)
+}
+
+// Power returns the base of t to the given power. The batch must be empty.
+func (b *Batch) Power(t *Table, exponent []byte) edwards.Extended {
+	b.Fixed(nil, Fixed{G: t, K: exponent})
+	b.exponentiate()
+	b.queued = 0
+	return b.halves[0].double()
+}
+
+// runCombs computes the powers of H. A comb is tied to its lanes, so each block starts
+// from the first product that is left and takes in all later ones that fit.
+func (b *Batch) runCombs() {
+	for first := range b.queued {
+		combs, index := b.products[first].combs, b.products[first].index
+		if combs == nil {
+			continue
+		}
+		k := combs.kernels
+		block, period := combs.block(index)
+		lowest := index - index%k.lanes
+		a := arena{b: b, lanes: k.lanes}
+		p, digits := a.take(completedWords), a.take(combCount)
+
+		var owners [maxLanes]*completed
+		for i, free := first, k.lanes; i < b.queued && free > 0; i++ {
+			product := &b.products[i]
+			lane := product.index - lowest
+			if product.combs != combs || lane < 0 || lane >= period {
+				continue
+			}
+			for lane < k.lanes && owners[lane] != nil {
+				lane += period
+			}
+			if lane < k.lanes {
+				k.putDigits(digits, lane, product.l, combTeeth*combRounds)
+				owners[lane], product.combs = &b.halves[i], nil
+				free--
+			}
+		}
+		k.comb(p, block, digits)
+		for lane, half := range owners {
+			if half != nil {
+				k.get(half[:], p, lane)
+			}
+		}
+	}
+}
+
+// runTables multiplies in the powers of G, one table at a time.
+func (b *Batch) runTables() {
+	for first := range b.queued {
+		if table := b.products[first].table; table != nil {
+			b.eachBlock(func(p *product) bool { return p.table == table }, b.tableBlock)
+		}
+	}
+}
+
+func (b *Batch) tableBlock(k *kernels, s selection) {
+	a := arena{b: b, lanes: k.lanes}
+	p, digits := a.take(completedWords), a.take(tableWindows)
+	table := b.products[s.products[0]].table
+	for lane, i := range s.products[:s.n] {
+		k.put(p, lane, b.halves[i][:])
+		k.putDigits(digits, lane, b.products[i].m, combTeeth)
+		b.products[i].table = nil
+	}
+	k.addTable(p, table.entries[:], digits)
+	for lane, i := range s.products[:s.n] {
+		k.get(b.halves[i][:], p, lane)
+	}
+}
+
+// putDigits cuts half of an exponent into pieces of n signs, lowest first, and puts
+// each at the top of one of a lane's words. Those words must hold at least 254 signs.
+func (k *kernels) putDigits(digits []uint64, lane int, exponent []byte, n uint) {
+	s := scalar.Load(exponent).HalfSigns()
+	const piece = 60 // a multiple of both n
+	i, top := lane, (64-n)%64
+	for _, signs := range [...]uint64{s[0], s[0]>>60 | s[1]<<4, s[1]>>56 | s[2]<<8, s[2]>>52 | s[3]<<12, s[3] >> 48} {
+		for at := uint(0); at < piece && i < len(digits); at, i = at+n, i+k.lanes {
+			digits[i] = signs >> (at % 64) << top
+		}
+	}
+	digits[len(digits)-k.lanes+lane] |= 1 << 63
+}

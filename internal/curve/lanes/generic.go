@@ -1,0 +1,174 @@
+package lanes
+
+import (
+	"github.com/acecore/acecore/field"
+	"github.com/acecore/acecore/internal/backend"
+	"github.com/acecore/acecore/internal/ct"
+	"github.com/acecore/acecore/internal/curve/edwards"
+)
+
+// generic is the portable back end: the kernels in Go, with one lane.
+var generic = kernels{
+	id: backend.Generic, lanes: 1,
+	squareMul: squareMulGeneric, squareMul2: squareMul2Generic,
+	decodeStart: decodeStartGeneric, decodeFinish: decodeFinishGeneric,
+	straus: strausGeneric, comb: combGeneric, addTable: addTableGeneric,
+	encodeStart: encodeStartGeneric, encodeFinish: encodeFinishGeneric,
+}
+
+func load(block []uint64, elements ...*field.Element) {
+	for i, e := range elements {
+		*e = words(block[elementWords*i:]).Element()
+	}
+}
+
+func store(block []uint64, elements ...*field.Element) {
+	for i, e := range elements {
+		*(*words)(block[elementWords*i:]) = edwards.ToWords(e)
+	}
+}
+
+func loadCompleted(block []uint64) (p edwards.Completed) {
+	load(block, &p.E, &p.F, &p.G, &p.H)
+	return p
+}
+
+func storeCompleted(block []uint64, p *edwards.Completed) { store(block, &p.E, &p.F, &p.G, &p.H) }
+
+func squareMulGeneric(out, a, b []uint64, n int) {
+	x, y := words(a).Element(), words(b).Element()
+	for range n {
+		x.Square(&x)
+	}
+	store(out, x.Multiply(&x, &y))
+}
+
+func squareMul2Generic(out, a, b []uint64, n int) {
+	squareMulGeneric(out, a, b, n)
+	squareMulGeneric(out[elementWords:], a[elementWords:], b[elementWords:], n)
+}
+
+func decodeStartGeneric(state, radicand []uint64) {
+	var v edwards.Decoding
+	s := words(state).Element()
+	v.Start(&s)
+	store(state[elementWords:], &v.U1, &v.U2, &v.V)
+	store(radicand, &v.Radicand)
+}
+
+func decodeFinishGeneric(point, valid, state, radicand, power []uint64) {
+	var p edwards.Decoded
+	v := edwards.Decoding{Radicand: words(radicand).Element()}
+	load(state, &v.S, &v.U1, &v.U2, &v.V)
+	r := words(power).Element()
+	valid[0] = ct.Mask(v.Finish(&p, &r))
+	store(point, &p.X, &p.Y, &p.W)
+}
+
+func encodeStartGeneric(state, den, a, half []uint64) {
+	var addend edwards.Decoded
+	var v edwards.Pending
+	load(a, &addend.X, &addend.Y, &addend.W)
+	p := loadCompleted(half)
+	v.Set(&addend, &p)
+	store(state, &v.X, &v.Y, &v.Z, &v.T, &v.Num)
+	store(den, &v.Den)
+}
+
+func encodeFinishGeneric(s, state, inverse []uint64) {
+	var v edwards.Pending
+	load(state, &v.X, &v.Y, &v.Z, &v.T, &v.Num)
+	r := words(inverse).Element()
+	r = v.EncodeWith(r.Multiply(&r, &v.Num))
+	store(s, &r)
+}
+
+// digit reads n signs, stride bits apart from the top of word. The first is the
+// digit's sign. The others give an index: a bit is set where they agree with it.
+func digit(word uint64, n, stride int) (index uint64, positive ct.Choice) {
+	top := uint32(word >> 32)
+	sign := top >> 31
+	var bits uint32
+	for range n - 1 {
+		top <<= stride
+		bits = bits<<1 | (top>>31 ^ sign ^ 1)
+	}
+	return uint64(bits), ct.Choice(sign)
+}
+
+// addEntry adds to p the table entry that a digit names. It reads every entry.
+func addEntry(p *edwards.Completed, table []uint64, word uint64, n, stride int) {
+	index, positive := digit(word, n, stride)
+	var entry [nielsWords]uint64
+	for i := range 1 << (n - 1) {
+		mask := ct.Mask(ct.IsZero(index ^ uint64(i)))
+		for j, w := range table[i*nielsWords:][:nielsWords] {
+			entry[j] |= w & mask
+		}
+	}
+	var q edwards.Niels
+	load(entry[:], &q.Sum, &q.Diff, &q.T2d)
+	q.NegateUnless(positive)
+	p.AddNiels(new(edwards.Extended).Set(p), &q)
+}
+
+func strausGeneric(p, q, window, signs []uint64, bases int) {
+	k, l := signs[:elementWords], signs[elementWords:]
+	var x, y field.Element
+	var base edwards.Extended
+	load(q, &x, &y)
+	acc := loadCompleted(p)
+	acc.AddNiels(base.Set(&acc), new(edwards.Niels).SetAffine(&x, &y))
+
+	var table [windowEntries]edwards.Cached
+	twice := new(edwards.Cached).Set(base.Set(new(edwards.Completed).Double(&acc)))
+	for i := range table {
+		table[i].Set(base.Set(&acc))
+		acc.Add(&base, twice)
+	}
+
+	acc = loadCompleted(completedIdentity[:])
+	for i := range 256 / windowBits {
+		for range min(i, 1) * windowBits {
+			acc.Double(&acc)
+		}
+		at := 3 - i*windowBits/64
+		index, positive := digit(k[at], windowBits, 1)
+		k[at] <<= windowBits
+		var entry edwards.Cached
+		for j := range table {
+			entry.Select(&table[j], &entry, ct.IsZero(index^uint64(j)))
+		}
+		entry.NegateUnless(positive)
+		acc.Add(base.Set(&acc), &entry)
+		if bases == 2 {
+			addEntry(&acc, window, l[at], windowBits, 1)
+			l[at] <<= windowBits
+		}
+	}
+	storeCompleted(p, &acc)
+}
+
+var completedIdentity = [completedWords]uint64{4: 1, 8: 1, 12: 1}
+
+func combGeneric(p, combs, digits []uint64) {
+	acc := loadCompleted(completedIdentity[:])
+	for round := range combRounds {
+		if round > 0 {
+			acc.Double(&acc)
+		}
+		for i := range combCount {
+			addEntry(&acc, combs[i*combEntries*nielsWords:], digits[i], combTeeth, combRounds)
+			digits[i] <<= 1
+		}
+	}
+	storeCompleted(p, &acc)
+}
+
+func addTableGeneric(p, table, digits []uint64) {
+	acc := loadCompleted(p)
+	for i := range tableWindows {
+		addEntry(&acc, table[i*combEntries*nielsWords:], digits[i], combTeeth, 1)
+	}
+	storeCompleted(p, &acc)
+}
