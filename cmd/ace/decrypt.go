@@ -16,17 +16,15 @@ import (
 	"github.com/acecore/acecore/internal/wire"
 )
 
+func init() {
+	register(command{name: "decrypt", summary: "decrypt messages, as a receiver", order: 80, help: decryptHelp, define: decryptCommand})
+}
+
 const decryptHelp = `Usage: ace decrypt -k KEY [-o OUT | --dir DIR] [IN]
 
 Finds this receiver's messages among the sanitized cells of IN, which may be
 interleaved, repeated or damaged. It writes only complete messages, once each,
 in the order in which they complete.
-
-    -k, --key KEY         the receiver's key
-    -o, --output OUT      write to OUT, not to standard output
-        --dir DIR         write a file for each message, and print its name
-        --max-spool SIZE  the most that large messages may take in private
-                          temporary files while they wait (default 64GiB)
 
 Exit status: 1 if anything was damaged, invalid, incomplete or dropped (good
 messages are still written), and 3 if nothing was for this receiver.
@@ -37,10 +35,10 @@ Examples:
 `
 
 func decryptCommand(flags *pflag.FlagSet) action {
-	f := defineStreamFlags(flags)
+	f := defineStreamFlags(flags, "receiver")
 	d := &decryption{maxSpool: 64 << 30}
-	flags.StringVar(&d.dir, "dir", "", "")
-	flags.Var(&d.maxSpool, "max-spool", "")
+	flags.StringVar(&d.dir, "dir", "", "write a file for each message in `DIR`, and print its name")
+	flags.Var(&d.maxSpool, "max-spool", "the most disk space, as a `SIZE`, that incomplete messages may take in private temporary files")
 	return func(args []string) (err error) {
 		switch err := f.setArgs(args); {
 		case err != nil:

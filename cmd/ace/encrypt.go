@@ -9,14 +9,15 @@ import (
 	"github.com/acecore/acecore/ace"
 )
 
+func init() {
+	register(command{name: "encrypt", summary: "encrypt a message, as a sender", order: 60, help: encryptHelp, define: encryptCommand})
+}
+
 const encryptHelp = `Usage: ace encrypt -k KEY [-o OUT] [IN]
 
 Encrypts IN as one message of any size. It names no receivers: once it is
 sanitized, all that the policy lets this sender write to can read it.
 In a bare system, IN is one element.
-
-    -k, --key KEY       the sender's key
-    -o, --output OUT    write to OUT, not to standard output
 
 Examples:
     ace encrypt -k keys/senders/secret.key -o report.sealed report.pdf
@@ -24,7 +25,7 @@ Examples:
 `
 
 func encryptCommand(flags *pflag.FlagSet) action {
-	f := defineStreamFlags(flags)
+	f := defineStreamFlags(flags, "sender")
 	return func(args []string) error {
 		if err := f.setArgs(args); err != nil {
 			return err

@@ -1,18 +1,27 @@
 package main
 
-const mainHelp = `Access control encryption: a policy says who may read, and also who may write.
+import (
+	"fmt"
+	"strings"
 
-Usage:
-    ace demo                                    see it work, in one screen
-    ace policy   FILE                           draw and check a policy
-    ace setup    --policy FILE --out DIR        make all the keys for it
-    ace keygen   --master FILE --sender ROLE    make one of them again
-    ace encrypt  -k KEY [-o OUT] [IN]           as a sender
-    ace sanitize -k KEY [-o OUT] [IN]           as the sanitizer in between
-    ace decrypt  -k KEY [-o OUT] [IN]           as a receiver
-    ace inspect  FILE                           say what a file is
-    ace COMMAND --help, ace --version
+	"github.com/spf13/pflag"
+)
 
+func init() {
+	register(command{name: "demo", summary: "see it work, in one screen", order: 10, help: demoHelp, define: demoCommand})
+	register(command{name: "policy", summary: "draw and check a policy", order: 20, help: policyHelp, define: policyCommand})
+	register(command{name: "setup", summary: "make all the keys for a policy", order: 30, help: setupHelp, define: setupCommand})
+}
+
+// The manual pages and shell completions are made from these texts, by cmd/internal/dist.
+const overview = `Usage: ace COMMAND [OPTIONS]
+       ace COMMAND --help
+       ace --version
+
+Access control encryption: a policy says who may read, and also who may write.
+
+Commands:
+%s
 Example:
     echo 'bell-lapadula: public < secret' > levels.policy
     ace setup --policy levels.policy --out keys
@@ -23,3 +32,23 @@ Example:
 Exit status: 0 done; 1 an error, or some input was bad (all that was good is
 still written); 2 wrong usage; 3 nothing in the input was for this receiver.
 `
+
+func mainHelp() string {
+	var list strings.Builder
+	for _, c := range commands {
+		fmt.Fprintf(&list, "  %-10s %s\n", c.name, c.summary)
+	}
+	return fmt.Sprintf(overview, &list)
+}
+
+// fullHelp puts the table of flags before the examples.
+func (c command) fullHelp() string {
+	flags, _ := c.flags()
+	flags.VisitAll(func(f *pflag.Flag) { f.Hidden = f.Usage == "" })
+	if !flags.HasAvailableFlags() {
+		return c.help
+	}
+	const choices = "[=true|false]" // which pflag puts after each switch
+	table := strings.ReplaceAll(flags.FlagUsagesWrapped(80), choices, strings.Repeat(" ", len(choices)))
+	return strings.Replace(c.help, "\nExample", "\nOptions:\n"+table+"\nExample", 1)
+}

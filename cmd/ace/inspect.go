@@ -15,6 +15,10 @@ import (
 	"github.com/acecore/acecore/internal/wire"
 )
 
+func init() {
+	register(command{name: "inspect", summary: "say what a key, a board or a policy file is", order: 110, help: inspectHelp, define: inspectCommand})
+}
+
 const inspectHelp = `Usage: ace inspect FILE
 
 Says what a key, a stream of sealed cells or a board is, with its sizes and

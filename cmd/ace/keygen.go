@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"encoding"
 	"os"
 	"runtime"
@@ -14,26 +15,26 @@ import (
 	"github.com/acecore/acecore/internal/rolename"
 )
 
+func init() {
+	register(command{name: "keygen", summary: "make one key again from the master key", order: 40, help: keygenHelp, define: keygenCommand})
+}
+
 const keygenHelp = `Usage: ace keygen --master FILE (--sender ROLE | --receiver ROLE | --sanitizer)
                   [-o FILE]
 
 Derives one party's key from the master key. It is the very key that setup
 wrote, so this replaces a lost key but does not revoke a stolen one.
 
-        --master FILE      the system's master key
-        --sender ROLE      derive this sender's key
-        --receiver ROLE    derive this receiver's key
-        --sanitizer        derive the sanitizer's key
-    -o, --output FILE      write to a new FILE, not to standard output
-
 Example:
     ace keygen --master keys/master.key --receiver "audit log" -o audit.key
 `
 
 func keygenCommand(flags *pflag.FlagSet) action {
-	masterPath, out := flags.String("master", "", ""), flags.StringP("output", "o", "-", "")
-	sender, receiver := flags.String("sender", "", ""), flags.String("receiver", "", "")
-	sanitizer := flags.Bool("sanitizer", false, "")
+	masterPath := flags.String("master", "", "read the master key from `FILE`")
+	sender := flags.String("sender", "", "derive the sender key of `ROLE`")
+	receiver := flags.String("receiver", "", "derive the receiver key of `ROLE`")
+	sanitizer := flags.Bool("sanitizer", false, "derive the sanitizer key")
+	out := flags.StringP("output", "o", "", "write to a new `FILE`, not to standard output")
 	return func(args []string) error {
 		asked := slices.DeleteFunc([]bool{*sender != "", *receiver != "", *sanitizer}, func(given bool) bool { return !given })
 		switch {
@@ -65,7 +66,7 @@ func keygenCommand(flags *pflag.FlagSet) action {
 			return err
 		}
 		defer clear(text)
-		return neverOverwrite(writeSecret(*out, text), "-o")
+		return neverOverwrite(writeSecret(cmp.Or(*out, "-"), text), "-o")
 	}
 }
 

@@ -10,11 +10,8 @@ import (
 	"os"
 	"os/signal"
 	"runtime"
-	"slices"
 	"strings"
 	"syscall"
-
-	"github.com/spf13/pflag"
 
 	"github.com/acecore/acecore/cmd/internal/atomicfile"
 	"github.com/acecore/acecore/cmd/internal/keyguard"
@@ -31,27 +28,6 @@ const (
 	statusNothing = 3 // nothing in the input was for this receiver
 )
 
-// A command is a word after "ace".
-type command struct {
-	name, help string
-	// define declares the flags, and returns what to run once they are parsed.
-	define func(*pflag.FlagSet) action
-}
-
-// An action gets the arguments that are not flags.
-type action func(args []string) error
-
-var commands = []command{
-	{"demo", demoHelp, demoCommand},
-	{"policy", policyHelp, policyCommand},
-	{"setup", setupHelp, setupCommand},
-	{"keygen", keygenHelp, keygenCommand},
-	{"encrypt", encryptHelp, encryptCommand},
-	{"sanitize", sanitizeHelp, sanitizeCommand},
-	{"decrypt", decryptHelp, decryptCommand},
-	{"inspect", inspectHelp, inspectCommand},
-}
-
 // stderr carries both messages and the line of progress.
 var stderr = progress.New(os.Stderr)
 
@@ -65,8 +41,8 @@ func main() {
 
 func run(args []string) error {
 	if len(args) == 0 {
-		_, _ = io.WriteString(stderr, mainHelp)
-		return usageError("no command is given")
+		_, _ = io.WriteString(stderr, mainHelp())
+		return usageError("missing command")
 	}
 	if keyguard.InArgs(args) {
 		return usageError("an argument is the text of a key, not the name of a file").
@@ -77,7 +53,7 @@ func run(args []string) error {
 		if len(args) > 1 && name == "help" && args[1] != name {
 			return run([]string{args[1], "--help"})
 		}
-		return show(mainHelp)
+		return show(mainHelp())
 	case "version", "--version":
 		if err := backend.OverrideError(); err != nil {
 			return err
@@ -93,50 +69,6 @@ func run(args []string) error {
 		}
 		return usageError("unknown command %q%s", name, rolename.Suggest(name, names)).hint(`run "ace --help"`)
 	}
-}
-
-func (c command) run(args []string) error {
-	flags := pflag.NewFlagSet(c.name, pflag.ContinueOnError)
-	flags.SetOutput(io.Discard)
-	act := c.define(flags)
-	err := flags.ParseAll(args, func(f *pflag.Flag, value string) error {
-		// Each would quietly send data to the wrong place, or use the wrong key.
-		switch word, _, _ := strings.Cut(f.Shorthand+value, "="); {
-		case f.Shorthand != "" && word == f.Name && slices.Contains(args, "-"+f.Shorthand+value):
-			return fmt.Errorf("-%s needs two dashes: --%[1]s", f.Name)
-		case f.Changed:
-			return fmt.Errorf("--%s is given twice", f.Name)
-		case value == "":
-			return fmt.Errorf("--%s is empty", f.Name)
-		case isFlag(flags, value):
-			return fmt.Errorf("--%s has no value before %s", f.Name, value)
-		case value == "-" && (f.Name == "dir" || f.Name == "out"):
-			return fmt.Errorf("--%s names a folder, and cannot be standard output", f.Name)
-		}
-		return flags.Set(f.Name, value)
-	})
-	switch {
-	case errors.Is(err, pflag.ErrHelp):
-		return show(c.help)
-	case err != nil:
-		err = usageError("%v", err)
-	case backend.OverrideError() != nil:
-		err = backend.OverrideError()
-	default:
-		err = act(flags.Args())
-	}
-	if f, ok := errors.AsType[*failure](err); ok && f.status == statusUsage && f.cure == "" {
-		f.cure = fmt.Sprintf(`run "ace %s --help"`, c.name)
-	}
-	return err
-}
-
-// isFlag reports whether arg is exactly one of the flags, which an unset variable can put in a value's place.
-func isFlag(flags *pflag.FlagSet, arg string) (found bool) {
-	flags.VisitAll(func(f *pflag.Flag) {
-		found = found || arg == "--"+f.Name || f.Shorthand != "" && arg == "-"+f.Shorthand
-	})
-	return found
 }
 
 // A failure is an error with an exit status, and perhaps a cure.

@@ -7,6 +7,10 @@ import (
 	"github.com/acecore/acecore/internal/wire"
 )
 
+func init() {
+	register(command{name: "sanitize", summary: "sanitize cells on their way to the receivers", order: 70, help: sanitizeHelp, define: sanitizeCommand})
+}
+
 const sanitizeHelp = `Usage: ace sanitize -k KEY [-o OUT] [IN]
 
 Turns each sealed cell of IN into a sanitized one, in order. It learns neither
@@ -14,16 +18,13 @@ the messages nor their senders. A cell that is rejected becomes a cover cell,
 which nobody can read, and the exit status is then 1. Keep that status from
 senders and receivers. Replayed cells are not refused here; a gateway does that.
 
-    -k, --key KEY       the sanitizer's key
-    -o, --output OUT    write to OUT, not to standard output
-
 Examples:
     ace sanitize -k keys/sanitizer.key -o report.ace report.sealed
     cat *.sealed | ace sanitize -k keys/sanitizer.key >> board.ace
 `
 
 func sanitizeCommand(flags *pflag.FlagSet) action {
-	f := defineStreamFlags(flags)
+	f := defineStreamFlags(flags, "sanitizer")
 	return func(args []string) error {
 		if err := f.setArgs(args); err != nil {
 			return err

@@ -22,10 +22,11 @@ type streamFlags struct {
 	key, out, in string
 }
 
-func defineStreamFlags(flags *pflag.FlagSet) *streamFlags {
+func defineStreamFlags(flags *pflag.FlagSet, party string) *streamFlags {
 	f := &streamFlags{command: flags.Name(), in: "-"}
-	flags.StringVarP(&f.key, "key", "k", "", "")
-	flags.StringVarP(&f.out, "output", "o", "-", "")
+	flags.StringVarP(&f.key, "key", "k", "", "read the "+party+" key from `FILE`")
+	flags.StringVarP(&f.out, "output", "o", "", "write to `FILE`, not to standard output")
+	f.out = "-"
 	return f
 }
 

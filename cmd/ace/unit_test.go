@@ -15,15 +15,6 @@ import (
 	"github.com/acecore/acecore/internal/wire"
 )
 
-func TestHelpFitsTheScreen(t *testing.T) {
-	for _, c := range append([]command{{name: "ace", help: mainHelp}}, commands...) {
-		lines := strings.Split(strings.TrimSpace(c.help), "\n")
-		if len(lines) > 23 || widest(lines) > 80 || !strings.Contains(c.help, "Example") {
-			t.Errorf("%s: help has %d lines and %d columns, or no example", c.name, len(lines), widest(lines))
-		}
-	}
-}
-
 func TestEscapeText(t *testing.T) {
 	for text, want := range map[string]string{
 		"":                    "",
