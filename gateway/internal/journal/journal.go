@@ -65,6 +65,11 @@ type Journal struct {
 // Shared reports whether other gateways may be using the journal.
 func (j *Journal) Shared() bool { return j.embedded == nil }
 
+// BoardID tells this board from others, by the moment at which it was made.
+func (j *Journal) BoardID() string {
+	return fmt.Sprintf("%032x", j.Board.stream.CachedInfo().Created.UnixNano())
+}
+
 // Err returns the reason why nothing can be written now, if one is known.
 func (j *Journal) Err() error {
 	if j.embedded != nil {

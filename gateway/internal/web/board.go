@@ -40,6 +40,12 @@ func parseQuery(raw string) (from uint64, follow bool, err error) {
 
 func (g *Gateway) getBoard(rw http.ResponseWriter, r *http.Request) {
 	w := g.pace(rw, r)
+	w.Header().Set("Ace-System", fmt.Sprintf("%x", g.Params.Fingerprint()))
+	w.Header().Set("Ace-Board", g.Journal.BoardID())
+	setNumber(w, "Ace-Generation", 0)
+	setNumber(w, "Ace-Max-Cells", uint64(g.Queue.Limit()))
+	setNumber(w, "Ace-Rate", g.Board.Rate())
+	w.Header().Set("X-Accel-Buffering", "no")
 	from, follow, err := parseQuery(r.URL.RawQuery)
 	if err != nil {
 		http.Error(w, err.Error(), http.StatusBadRequest)
