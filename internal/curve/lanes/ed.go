@@ -114,11 +114,12 @@ func (b *Batch) queuePowerOfG(room []byte, r scalar.Scalar) {
 
 // queueOddPower queues the product whose half is A^m, where m is k with its lowest bit set.
 //
-// A kernel's signs always add up to an odd number, and [scalar.Scalar.HalfSigns] adds
-// multiples of ℓ to get one, which would change the power of a point with torsion.
-// It adds none to twice an odd number, so the exponent is 2m, and is not reduced.
+// A kernel raises to the odd number below 2ℓ that is half of the exponent mod ℓ: see
+// [scalar.Scalar.HalfSigns]. For an even k that would be k + ℓ, which gives another
+// power if A has torsion. For m it is m itself.
 func (b *Batch) queueOddPower(room []byte, a *EdPoint, k scalar.Scalar) {
-	words{k[0]<<1 | 2, k[1]<<1 | k[0]>>63, k[2]<<1 | k[1]>>63, k[3]<<1 | k[2]>>63}.Put(room)
+	k[0] |= 1 // at most ℓ, which HalfSigns takes too
+	k.Add(k).Put(room)
 	if a.table != nil {
 		b.Fixed(nil, Fixed{G: a.table, K: room})
 	} else {
