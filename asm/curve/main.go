@@ -41,6 +41,7 @@ type backend struct {
 func main() {
 	for _, b := range []backend{
 		{"IFMA", "amd64", gf.IFMA()},
+		{"AVX512", "amd64", gf.AVX512()},
 		{"AVX2", "amd64", gf.AVX2()},
 		{"ADX", "amd64", gf.ADX()},
 		{"NEON", "arm64", gf.NEON()},

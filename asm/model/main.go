@@ -28,7 +28,7 @@ var targets = map[string]struct {
 	backends     []backend
 }{
 	"arm64": {"aarch64", "cortex-a53,cortex-a55,cortex-a510,cortex-a72,neoverse-n1,neoverse-n2,neoverse-v1,neoverse-v2", []backend{{"ARM64", 1}, {"NEON", 2}}},
-	"amd64": {"x86_64", "icelake-server", []backend{{"ADX", 1}, {"AVX2", 4}, {"IFMA", 8}}},
+	"amd64": {"x86_64", "icelake-server", []backend{{"ADX", 1}, {"AVX2", 4}, {"AVX512", 8}, {"IFMA", 8}}},
 }
 
 var (

@@ -33,7 +33,7 @@ type program map[string][]string
 var (
 	heading  = regexp.MustCompile(`^0*([0-9a-f]+) <.*/lanes\.(\w+).*>:`)
 	call     = regexp.MustCompile(`^(?:bl|callq)\s+0x([0-9a-f]+)`)
-	multiply = regexp.MustCompile(`(?m)^(\w*mul|umlal|vpmadd52)`)
+	multiply = regexp.MustCompile(`(?m)^(\w*mul|umlal|vpmadd52|vfm)`)
 	branch   = regexp.MustCompile(`^(j\w+|b|bl|b\.\w+|cbn?z|retq?|callq)\b`)
 )
 

@@ -20,12 +20,13 @@ const (
 	Generic ID = iota
 	ADX
 	AVX2
+	AVX512
 	IFMA
 	ARM64
 	NEON
 )
 
-var names = [...]string{"generic", "adx", "avx2", "ifma", "arm64", "neon"}
+var names = [...]string{"generic", "adx", "avx2", "avx512", "ifma", "arm64", "neon"}
 
 // String returns the name that ACE_BACKEND takes.
 func (id ID) String() string { return names[id] }

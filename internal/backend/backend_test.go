@@ -8,7 +8,7 @@ import (
 
 func icelake(change func(*Features)) Features {
 	f := Features{
-		BMI2: true, ADX: true, AVX2: true, OSSavesYMM: true, OSSavesZMM: true,
+		BMI2: true, ADX: true, AVX2: true, FMA: true, OSSavesYMM: true, OSSavesZMM: true,
 		AVX512F: true, AVX512VL: true, AVX512DQ: true, AVX512IFMA: true,
 	}
 	change(&f)
@@ -23,15 +23,16 @@ func TestDispatch(t *testing.T) {
 		usable string
 		scalar ID
 	}{
-		{"everything", icelake(func(*Features) {}), "[ifma avx2 adx generic]", ADX},
+		{"everything", icelake(func(*Features) {}), "[ifma avx512 avx2 adx generic]", ADX},
 		{"AVX-512 without OS support", icelake(func(f *Features) { f.OSSavesZMM = false }), "[avx2 adx generic]", ADX},
 		{"AVX without OS support", icelake(func(f *Features) { f.OSSavesYMM = false }), "[adx generic]", ADX},
-		{"AVX-512 without IFMA", icelake(func(f *Features) { f.AVX512IFMA = false }), "[avx2 adx generic]", ADX},
+		{"AVX-512 without IFMA", icelake(func(f *Features) { f.AVX512IFMA = false }), "[avx512 avx2 adx generic]", ADX},
 		{"IFMA without F", icelake(func(f *Features) { f.AVX512F = false }), "[avx2 adx generic]", ADX},
 		{"IFMA without DQ", icelake(func(f *Features) { f.AVX512DQ = false }), "[avx2 adx generic]", ADX},
 		{"IFMA without VL", icelake(func(f *Features) { f.AVX512VL = false }), "[avx2 adx generic]", ADX},
-		{"IFMA without ADX", icelake(func(f *Features) { f.ADX = false }), "[ifma avx2 generic]", Generic},
-		{"AVX2 without ADX", Features{BMI2: true, AVX2: true, OSSavesYMM: true}, "[avx2 generic]", Generic},
+		{"IFMA without ADX", icelake(func(f *Features) { f.ADX = false }), "[ifma avx512 avx2 generic]", Generic},
+		{"AVX2 without FMA", Features{BMI2: true, ADX: true, AVX2: true, OSSavesYMM: true}, "[adx generic]", ADX},
+		{"AVX2 without ADX", Features{BMI2: true, AVX2: true, FMA: true, OSSavesYMM: true}, "[avx2 generic]", Generic},
 		{"ADX without BMI2", Features{ADX: true}, "[generic]", Generic},
 		{"nothing", Features{}, "[generic]", Generic},
 		{"Cortex-A72", arm(0x41d08), "[neon arm64 generic]", ARM64},
@@ -66,8 +67,8 @@ func TestOverride(t *testing.T) {
 	}{
 		{"generic", Generic, ""},
 		{" ADX ", ADX, ""},
-		{"ifma", AVX2, `cannot run the back end "ifma"; choose from avx2, adx, generic`},
-		{"sse2", AVX2, `there is no back end "sse2"`},
+		{"ifma", AVX512, `cannot run the back end "ifma"; choose from avx512, avx2, adx, generic`},
+		{"sse2", AVX512, `there is no back end "sse2"`},
 	} {
 		got, err := f.Choose(c.name)
 		if got != c.want || (err == nil) != (c.cause == "") || err != nil && !strings.Contains(err.Error(), c.cause) {

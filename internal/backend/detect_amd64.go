@@ -13,6 +13,7 @@ func detect() Features {
 		BMI2:       cpu.X86.HasBMI2,
 		ADX:        cpu.X86.HasADX,
 		AVX2:       cpu.X86.HasAVX2,
+		FMA:        cpu.X86.HasFMA,
 		AVX512F:    cpu.X86.HasAVX512F,
 		AVX512VL:   cpu.X86.HasAVX512VL,
 		AVX512DQ:   cpu.X86.HasAVX512DQ,

@@ -3,7 +3,7 @@ package backend
 // Features is all that dispatch looks at. The zero value offers only Generic.
 type Features struct {
 	// What an amd64 CPU reports.
-	BMI2, ADX, AVX2                         bool
+	BMI2, ADX, AVX2, FMA                    bool
 	AVX512F, AVX512VL, AVX512DQ, AVX512IFMA bool
 
 	// Whether the OS saves the 256-bit registers, and the 512-bit and mask registers.
@@ -39,8 +39,10 @@ func (f Features) Usable() []ID {
 		}
 	}
 	avx2, neon := f.AVX2 && f.OSSavesYMM, f.ARM64 && f.NEON
-	add(IFMA, avx2 && f.OSSavesZMM && f.AVX512F && f.AVX512VL && f.AVX512DQ && f.AVX512IFMA)
-	add(AVX2, avx2)
+	avx512 := avx2 && f.OSSavesZMM && f.AVX512F && f.AVX512VL && f.AVX512DQ
+	add(IFMA, avx512 && f.AVX512IFMA)
+	add(AVX512, avx512 && f.FMA)
+	add(AVX2, avx2 && f.FMA)
 	add(ADX, f.BMI2 && f.ADX)
 	add(NEON, neon && f.Core.prefersNEON())
 	add(ARM64, f.ARM64)

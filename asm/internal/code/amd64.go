@@ -15,7 +15,7 @@ import (
 	"github.com/mmcloughlin/avo/x86"
 )
 
-// AMD64 writes amd64 code through avo. BP and R15 are never used, and no global is read.
+// AMD64 writes amd64 code through avo. BP and R15 are never used.
 //
 // A vector routine keeps pointers and counters in registers, points DI at its aligned
 // frame, and leaves R13 free. Its subroutines point R14 at theirs. A scalar routine keeps
@@ -23,9 +23,14 @@ import (
 // R14, which [AMD64.Mem] uses. Its subroutines have no frame.
 type AMD64 struct {
 	*build.Context
-	vector bool
-	frame  reg.Register
-	body   int // the first node after the routine's entry code
+	// Floats says that the file's routines compute with doubles.
+	Floats bool
+
+	constants []uint64
+	mxcsr     Addr // where the routine saves its caller's
+	vector    bool
+	frame     reg.Register
+	body      int // the first node after the routine's entry code
 }
 
 var (
@@ -42,6 +47,13 @@ func NewAMD64(vector bool) *AMD64 { return &AMD64{Context: build.NewContext(), v
 
 // Text implements [Machine].
 func (m *AMD64) Text(header string) ([]byte, error) {
+	if m.constants != nil {
+		m.StaticGlobal(constants.Name)
+		m.DataAttributes(attr.RODATA | attr.NOPTR)
+		for _, c := range m.constants {
+			m.AppendDatum(operand.U64(c))
+		}
+	}
 	file, err := m.Result()
 	if err != nil {
 		return nil, err
@@ -79,9 +91,27 @@ func addJumps(fn *ir.Function) {
 	fn.Nodes = nodes
 }
 
+var constants = operand.NewStaticSymbol("constants")
+
+// Constant returns a place that holds c four times.
+func (m *AMD64) Constant(c uint64) Addr {
+	if !slices.Contains(m.constants, c) {
+		m.constants = append(m.constants, c, c, c, c)
+	}
+	return Addr{offset: 8 * slices.Index(m.constants, c), constant: true}
+}
+
+// Broadcast makes the last instruction read one word from memory, for all its lanes.
+func (m *AMD64) Broadcast() {
+	nodes := m.function().Nodes
+	nodes[len(nodes)-1].(*ir.Instruction).Suffixes = []string{"BCST"}
+}
+
 // Mem returns the operand for a. In a scalar routine it lasts until the next call.
 func (m *AMD64) Mem(a Addr) operand.Mem {
 	switch {
+	case a.constant:
+		return operand.NewDataAddr(constants, a.offset)
 	case a.base == nil && m.vector:
 		return operand.Mem{Base: m.frame, Disp: a.offset}
 	case a.base == nil:
@@ -129,15 +159,31 @@ func (m *AMD64) begin(r *Routine) {
 		m.LEAQ(operand.NewStackAddr(63), m.frame)
 		m.ANDQ(operand.I8(-64), m.frame)
 	}
+	if m.Floats && !r.subroutine {
+		m.mxcsr = r.Local(8)
+		m.VSTMXCSR(m.Mem(m.mxcsr))
+		m.VLDMXCSR(m.Mem(m.Constant(floatMode)))
+	}
 	m.body = len(m.function().Nodes)
 }
 
+// floatMode is MXCSR with rounding to nearest, whatever a host program has set. All
+// exceptions are masked, and their flags are already up, so no value can change the
+// register. It is also the value that Intel names for data-independent timing.
+const floatMode = 0x1fbf
+
 func (m *AMD64) end(r *Routine) {
-	if m.vector {
+	switch {
+	case m.vector:
 		m.AllocLocal(r.frame + 64)
-		m.VZEROUPPER()
-	} else if !r.subroutine {
+	case !r.subroutine:
 		m.AllocLocal(r.frame + 8*amd64Holders)
+	}
+	if m.Floats && !r.subroutine {
+		m.VLDMXCSR(m.Mem(m.mxcsr))
+	}
+	if m.vector && !r.subroutine {
+		m.VZEROUPPER()
 	}
 	m.RET()
 }

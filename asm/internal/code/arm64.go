@@ -6,15 +6,17 @@ import (
 	"strings"
 )
 
-// ARM64 writes arm64 code as text. Pointers and counters are in R17 and R19 to R26,
-// and R0 to R16 are free but for a subroutine's arguments.
-// R18 is the platform's, R27 the assembler's and R28 the runtime's.
+// ARM64 writes arm64 code as text. Pointers and counters are in R19 and R21 to R26,
+// and R0 to R17 are free but for a subroutine's arguments.
+//
+// A call may lose R16 and R17, to the linker's trampoline, and R20, to the entry code of
+// a large frame. R18 is the platform's, R27 the assembler's and R28 the runtime's.
 type ARM64 struct {
 	file  []string
 	lines []string // of the routine that is being written
 }
 
-var arm64Holders = []string{"R17", "R19", "R20", "R21", "R22", "R23", "R24", "R25", "R26", "R1", "R2", "R3"}
+var arm64Holders = []string{"R19", "R21", "R22", "R23", "R24", "R25", "R26", "R1", "R2", "R3"}
 
 // frameStart skips the link register's slot and keeps 16-byte alignment.
 const frameStart = 16

@@ -109,21 +109,22 @@ func (r *Routine) Signature() string {
 	return "(" + strings.Join(parts, ", ") + ")"
 }
 
-// An Addr is a place in memory: an offset from a cursor, or into the frame.
+// An Addr is a place in memory: an offset from a cursor, into the frame, or into the file's constants.
 type Addr struct {
-	base   *Cursor
-	offset int
+	base     *Cursor
+	offset   int
+	constant bool
 }
 
 // Plus returns the place n bytes further on.
-func (a Addr) Plus(n int) Addr { return Addr{a.base, a.offset + n} }
+func (a Addr) Plus(n int) Addr { return Addr{a.base, a.offset + n, a.constant} }
 
 // Local returns n new bytes of the frame, aligned to n up to a cache line.
 func (r *Routine) Local(n int) Addr {
 	align := min(n&-n, 64)
 	at := (r.frame + align - 1) / align * align
 	r.frame = at + n
-	return Addr{nil, at}
+	return Addr{offset: at}
 }
 
 func (r *Routine) hold() int {
@@ -163,7 +164,7 @@ func (r *Routine) Cursor(a Addr) *Cursor {
 }
 
 // At returns the place n bytes past c, wherever c points when it is used.
-func (c *Cursor) At(n int) Addr { return Addr{c, n} }
+func (c *Cursor) At(n int) Addr { return Addr{base: c, offset: n} }
 
 // Advance moves c by n bytes.
 func (c *Cursor) Advance(n int) { c.r.m.advance(c.holder, n) }

@@ -8,7 +8,7 @@ import (
 
 // A formula that sums more uncarried products than a limb can hold stops the generator.
 func TestFormulaThatOverflows(t *testing.T) {
-	for name, backend := range map[string]func() Backend{"ifma": IFMA, "avx2": AVX2, "neon": NEON} {
+	for name, backend := range map[string]func() Backend{"ifma": IFMA, "avx512": AVX512, "avx2": AVX2, "neon": NEON} {
 		for doublings, wantStop := range map[int]bool{2: false, 8: true} {
 			func() {
 				defer func() {

@@ -14,6 +14,9 @@ type radix struct {
 	widths []int
 	// narrow says that factors are narrow values.
 	narrow bool
+	// integers, if set, says that they are floats, and turns those into wide limbs.
+	// Constants, loads and sums then are all wide.
+	integers func(b *simd.Block, x []*simd.Value) []*simd.Value
 	// limit returns the largest limb of a width that mul and square take.
 	limit func(width int) uint64
 	// slack bounds by how much a limb that carry returns may exceed its width.
@@ -29,7 +32,6 @@ type limbs struct {
 	v       []*simd.Value
 	carried *limbs
 	times19 []*simd.Value
-	split   []limbs
 	place   *code.Addr // where the limbs lie in a row, if anywhere
 }
 
@@ -88,6 +90,9 @@ func (f *vectorField) carried(x *limbs) *limbs {
 }
 
 func (f *vectorField) widened(x *limbs) []*simd.Value {
+	if f.integers != nil && x.v[0].Narrow {
+		return f.integers(f.b, x.v)
+	}
 	v := make([]*simd.Value, len(x.v))
 	for i := range v {
 		v[i] = f.b.Widened(x.v[i])
@@ -112,10 +117,13 @@ func (f *vectorField) factor(a Element) *limbs {
 	return f.carried(f.elements.get(a))
 }
 
+// narrowSums reports whether limbs can be added while they are narrow.
+func (x radix) narrowSums() bool { return x.narrow && x.integers == nil }
+
 // terms returns a and b with one width: narrow if that takes no new carry.
 func (f *vectorField) terms(a, b Element) (x, y *limbs) {
 	x, y = f.elements.get(a), f.elements.get(b)
-	if f.narrow && (x.v[0].Narrow || x.carried != nil) && (y.v[0].Narrow || y.carried != nil) {
+	if f.narrowSums() && (x.v[0].Narrow || x.carried != nil) && (y.v[0].Narrow || y.carried != nil) {
 		return f.factor(a), f.factor(b)
 	}
 	return &limbs{v: f.widened(x)}, &limbs{v: f.widened(y)}
@@ -126,7 +134,7 @@ func (f *vectorField) Const(value *big.Int) Element {
 	return f.each(func(i int) *simd.Value {
 		limb := new(big.Int)
 		rest.DivMod(rest, power(f.widths[i]), limb)
-		return f.b.Const(limb.Uint64(), f.narrow)
+		return f.b.Const(limb.Uint64(), f.narrowSums())
 	})
 }
 
@@ -143,6 +151,9 @@ func (f *vectorField) Sub(a, b Element) Element {
 
 func (f *vectorField) Neg(a Element) Element {
 	x := f.elements.get(a)
+	if !f.narrowSums() {
+		x = &limbs{v: f.widened(x)}
+	}
 	bias := f.bias(x)
 	return f.each(func(i int) *simd.Value { return f.b.Sub(bias[i], x.v[i]) })
 }

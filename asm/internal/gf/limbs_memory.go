@@ -20,7 +20,7 @@ func (f *vectorField) unpack(words [4]*simd.Value) Element {
 		if shift+width > 64 {
 			v = b.Or(v, b.ShlWrap(words[w+1], 64-shift))
 		}
-		if v = b.Low(v, width); f.narrow {
+		if v = b.Low(v, width); f.narrowSums() {
 			return b.Narrowed(v)
 		}
 		return v

@@ -31,6 +31,9 @@ func (b *Block) allocate(order []*Value) {
 	a.regs = make([]*Value, a.registers)
 	for i, v := range order {
 		for _, arg := range v.args {
+			if arg.unplaced {
+				arg.at, arg.unplaced = b.unit.constant(b.routine, arg.Min, arg.Narrow), false
+			}
 			if arg.op == opMemory && a.uses[arg] == nil {
 				a.homes[arg] = arg.at
 				a.inputs[arg.at] = append(a.inputs[arg.at], arg)
@@ -146,7 +149,7 @@ func (a *allocator) writeStore(store *Value) {
 // folds reports whether v is best read straight from memory, for want of a register
 // that could keep it until its next use.
 func (a *allocator) folds(v *Value) bool {
-	if !a.memoryOperands || v.broadcast || a.reg(v) >= 0 {
+	if !a.memoryOperands || v.broadcast && !a.broadcasts || a.reg(v) >= 0 {
 		return false
 	}
 	next := a.use(v, 1)
@@ -171,15 +174,22 @@ func (a *allocator) writeCompute(v *Value) {
 
 	operands := make([]operand, len(args))
 	for i, arg := range args {
-		if i > 0 && i == last && a.folds(arg) {
-			operands[i] = operand{-1, a.homes[arg]}
-		} else {
+		switch {
+		case i == 0 && tied && a.memoryOperands && a.reg(arg) < 0 && !slices.Contains(args[1:], arg):
+			operands[i].reg = -1 // it is loaded straight into the result's register
+		case i > 0 && i == last && a.folds(arg):
+			operands[i] = operand{-1, a.homes[arg], arg.broadcast}
+		default:
 			operands[i].reg = a.fetch(arg)
 		}
 	}
 
 	var dst int
 	switch {
+	case tied && operands[0].reg < 0:
+		dst = a.claim()
+		a.unit.load(dst, args[0], a.homes[args[0]])
+		operands[0].reg = dst
 	case tied && a.use(args[0], 1) == never:
 		dst = operands[0].reg
 	case tied:

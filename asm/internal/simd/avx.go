@@ -14,18 +14,26 @@ type avx struct {
 	model traits
 }
 
-// AVX2 returns the 4-lane unit. It has no registers to spare for reordering.
+// AVX2 returns the 4-lane unit, which has FMA.
 func AVX2(m *code.AMD64) Unit {
 	return avx{m, false, traits{
 		registers: 16, memoryOperands: true,
-		multipliers: 2, adders: 2, latency: 1, multiplierLatency: 3, window: 1,
+		multipliers: 2, adders: 2, latency: 2, multiplierLatency: 4, window: 12,
+	}}
+}
+
+// AVX512 returns the 8-lane unit, for code without IFMA.
+func AVX512(m *code.AMD64) Unit {
+	return avx{m, true, traits{
+		registers: 32, memoryOperands: true, broadcasts: true, wideTimes: true, tiedSelect: true,
+		multipliers: 2, adders: 2, latency: 2, multiplierLatency: 4, window: 40,
 	}}
 }
 
 // IFMA returns the 8-lane unit, with the pipeline of Zen 5.
 func IFMA(m *code.AMD64) Unit {
 	return avx{m, true, traits{
-		registers: 32, memoryOperands: true, tiedSelect: true,
+		registers: 32, memoryOperands: true, broadcasts: true, wideTimes: true, tiedSelect: true,
 		multipliers: 2, adders: 2, latency: 2, multiplierLatency: 4, window: 80, fillerWindow: 8,
 	}}
 }
@@ -56,12 +64,7 @@ func (u avx) copy(src, dst avo.Op) {
 	}
 }
 
-func (u avx) splat(at code.Addr, c uint64, _ bool) {
-	u.MOVQ(avo.U64(c), reg.R13)
-	u.VMOVQ(reg.R13, reg.X0)
-	u.VPBROADCASTQ(reg.X0, u.reg(0))
-	u.copy(u.reg(0), u.Mem(at))
-}
+func (u avx) constant(_ *code.Routine, c uint64, _ bool) code.Addr { return u.Constant(c) }
 
 func (u avx) load(dst int, v *Value, at code.Addr) {
 	if v.broadcast {
@@ -93,12 +96,25 @@ func (u avx) compute(v *Value, dst int, args []operand) {
 		u.VPSLLQ(avo.U8(v.shift), x, out)
 	case opShr:
 		u.VPSRLQ(avo.U8(v.shift), x, out)
+	case opMul32:
+		u.VPMULUDQ(y, x, out)
+	case opAddFloat:
+		u.VADDPD(y, x, out)
+	case opSubFloat:
+		u.VSUBPD(y, x, out)
+	case opMulAddFloat:
+		u.VFMADD231PD(z, y, out)
+	case opMulSubFloat:
+		u.VFMSUB231PD(z, y, out)
 	default:
 		if u.wide {
 			u.compute512(v.op, x, y, z, out)
 		} else {
 			u.compute256(v.op, x, y, z, out)
 		}
+	}
+	if len(args) > 0 && args[len(args)-1].broadcast {
+		u.Broadcast()
 	}
 }
 
@@ -115,8 +131,6 @@ func (u avx) compute256(op opcode, x, y, z, out avo.Op) {
 		u.VPSHUFD(avo.U8(0xf5), out, out)
 	case opSelect:
 		u.VPBLENDVB(y, z, x, out)
-	case opMul32, opMulLow: // the latter only on narrow values
-		u.VPMULUDQ(y, x, out)
 	default:
 		panic("simd: AVX2 lacks an operation")
 	}

@@ -39,10 +39,15 @@ func mover(narrow bool) string {
 	return "FMOVQ"
 }
 
-func (u neon) splat(at code.Addr, c uint64, narrow bool) {
-	u.Op("MOVD", code.Imm(c), "R0")
-	u.Op("VDUP", "R0", vector(0, narrow))
-	u.Op(mover(narrow), "F0", u.Mem(at))
+// constant has the routine's prologue put c in the frame.
+func (u neon) constant(r *code.Routine, c uint64, narrow bool) code.Addr {
+	at := r.Local(8 * u.Lanes())
+	r.Prologue(func() {
+		u.Op("MOVD", code.Imm(c), "R0")
+		u.Op("VDUP", "R0", vector(0, narrow))
+		u.Op(mover(narrow), "F0", u.Mem(at))
+	})
+	return at
 }
 
 func (u neon) load(dst int, v *Value, at code.Addr) {

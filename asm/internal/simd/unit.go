@@ -8,8 +8,8 @@ type Unit interface {
 	Lanes() int
 
 	traits() traits
-	// splat writes c to every lane at a. It may use register 0.
-	splat(at code.Addr, c uint64, narrow bool)
+	// constant returns a place from which r can load c into every lane.
+	constant(r *code.Routine, c uint64, narrow bool) code.Addr
 	load(dst int, v *Value, at code.Addr)
 	store(at code.Addr, v *Value, src int)
 	move(dst, src int)
@@ -27,6 +27,10 @@ type traits struct {
 	fused bool
 	// memoryOperands says that an instruction's last operand may be in memory.
 	memoryOperands bool
+	// broadcasts says that such an operand may be one word for all lanes. Constants then are.
+	broadcasts bool
+	// wideTimes says that [Block.Times] also takes wide values.
+	wideTimes bool
 	// tiedSelect says that a select overwrites an operand.
 	tiedSelect bool
 
@@ -42,21 +46,22 @@ type traits struct {
 // tied reports whether op overwrites its first operand.
 func (t traits) tied(op opcode) bool {
 	switch op {
-	case opShrAdd, opMulAdd32, opMulAdd52Low, opMulAdd52High:
+	case opShrAdd, opMulAdd32, opMulAdd52Low, opMulAdd52High, opMulAddFloat, opMulSubFloat:
 		return true
 	}
 	return op == opSelect && t.tiedSelect
 }
 
-func (op opcode) multiplies() bool { return op >= opMul32 && op <= opMulAdd52High }
+func (op opcode) multiplies() bool { return op >= opMul32 && op <= opMulSubFloat }
 
 // commutes reports whether the last two operands may change places.
 func (op opcode) commutes() bool {
-	return op.multiplies() || op == opAdd || op == opAnd || op == opOr || op == opXor
+	return op.multiplies() || op == opAdd || op == opAddFloat || op == opAnd || op == opOr || op == opXor
 }
 
 // An operand is a register, or a place in memory if reg is negative.
 type operand struct {
-	reg int
-	at  code.Addr
+	reg       int
+	at        code.Addr
+	broadcast bool
 }

@@ -100,6 +100,11 @@ var amd64Forms = func() map[string]amd64Form {
 	both(bw, "rrw", "VPADDB VPADDW VPSHUFB VPCMPEQB")
 	add("VMOVQ", amd64Form{roles: "rw", size: 8, needs: avx2, evex: f})
 	add("VPTEST", amd64Form{roles: "rr", writes: flags, needs: avx2})
+	// These are slow only on subnormal numbers, which the generator's bounds rule out.
+	both(f, "rrw", "VADDPD VSUBPD")
+	add("VFMADD231PD VFMSUB231PD", amd64Form{roles: "rrx", needs: avx2 | fma, evex: f})
+	add("VSTMXCSR", amd64Form{roles: "x", size: 4, needs: avx2}) // 'x' keeps the word secret
+	add("VLDMXCSR", amd64Form{roles: "r", size: 4, needs: avx2})
 	add("VDIVPD", amd64Form{roles: "rrw", needs: avx2, evex: f, variableTime: true})
 	add("VSQRTPD", amd64Form{roles: "rw", needs: avx2, evex: f, variableTime: true})
 	evexOnly(f, "rw", "VMOVDQU32 VMOVDQU64 VMOVDQA32 VMOVDQA64 VPABSQ")
@@ -226,7 +231,9 @@ func (e *effect) useAMD64(operand string, role byte) (place, bool) {
 	}
 	a, ok := parseAddress(operand, amd64Register)
 	e.reserved = e.reserved || a.base == bp || a.index == bp
-	e.clobbersR15 = a.base == globals // A program that links dynamically finds its globals through R15.
+	if a.base == globals {
+		e.loses = []place{r15} // A program that links dynamically finds its globals through R15.
+	}
 	if role == pointer {
 		e.address, e.access, e.moves = a, compute, true
 		return nowhere, ok && a.base != arguments

@@ -111,7 +111,9 @@ var arm64 = machine{describeARM64, 8, func(frame int64) *effect {
 
 func describeARM64(in instruction) (e effect, ok bool) {
 	if in.op == "CALL" || in.op == "BL" {
-		return describeCall(in.operands)
+		e, ok = describeCall(in.operands)
+		e.loses = []place{general + 16, general + 17} // A far call goes through a trampoline, which uses them.
+		return e, ok
 	}
 	if in.op == "WORD" && len(in.operands) == 1 {
 		w, ok := immediate(in.operands[0])

@@ -30,7 +30,7 @@ const (
 	DirtyUpper    Rule = "a return lacks VZEROUPPER"
 	MixedSSE      Rule = "legacy SSE among AVX"
 	Reserved      Rule = "a reserved register is used"
-	LostR15       Rule = "R15 is live across a reference to a global"
+	LostRegister  Rule = "a register is live where the linker may overwrite it"
 )
 
 // A Fault is a line that breaks a rule.
@@ -59,7 +59,8 @@ type gate struct {
 
 var gates = []gate{
 	{"_ifma_amd64.s", backend.IFMA, sse2 | avx2 | avx512F | avx512VL | avx512DQ | avx512IFMA, amd64},
-	{"_avx2_amd64.s", backend.AVX2, sse2 | avx2, amd64},
+	{"_avx512_amd64.s", backend.AVX512, sse2 | avx2 | fma | avx512F | avx512VL | avx512DQ, amd64},
+	{"_avx2_amd64.s", backend.AVX2, sse2 | avx2 | fma, amd64},
 	{"_adx_amd64.s", backend.ADX, sse2 | bmi2 | adx, amd64},
 	{"_neon_arm64.s", backend.NEON, 0, arm64},
 	{"_arm64.s", backend.ARM64, 0, arm64},

@@ -28,6 +28,7 @@ const (
 	bmi2
 	adx
 	avx2 // with AVX
+	fma
 	avx512F
 	avx512VL
 	avx512DQ
@@ -74,12 +75,13 @@ type effect struct {
 	fallsOff       bool // the end of a routine, with no RET
 	variableTime   bool
 
-	needs       feature
-	reserved    bool
-	vector      bool // an operand is a vector register
-	dirties     bool // the upper halves of the vector registers
-	cleans      bool
-	clobbersR15 bool
+	needs    feature
+	reserved bool
+	vector   bool // an operand is a vector register
+	dirties  bool // the upper halves of the vector registers
+	cleans   bool
+	// loses are the registers that code added by the linker may overwrite first.
+	loses []place
 }
 
 // Roles say how an instruction uses each operand, in Go's order.

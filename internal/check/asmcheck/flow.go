@@ -11,7 +11,7 @@ const far = 1 << 30
 // A value is what is known of a register or a word. The zero value is a secret.
 type value struct {
 	public bool
-	lost   bool // R15, after the linker may have used it
+	lost   bool // a register, after the linker may have used it
 	// If inFrame is set, it may point to the frame, from least to most bytes above the outermost stack pointer.
 	inFrame     bool
 	least, most int64
@@ -139,8 +139,8 @@ func (s *state) apply(now *step, fault func(Rule)) {
 	if e.fallsOff {
 		fault(Unknown)
 	}
-	if e.clobbersR15 {
-		s.places[r15].lost = true
+	for _, p := range e.loses {
+		s.places[p].lost = true
 	}
 	result, inputs := value{public: true}, 0
 	input := func(v value) {
@@ -152,7 +152,7 @@ func (s *state) apply(now *step, fault func(Rule)) {
 	}
 	get := func(p place) value {
 		if s.places[p].lost {
-			fault(LostR15)
+			fault(LostRegister)
 		}
 		return s.places[p]
 	}

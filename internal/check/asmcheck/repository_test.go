@@ -25,8 +25,8 @@ func repository(t *testing.T) (files []file) {
 		}
 		return string(b)
 	}
-	err := fs.WalkDir(root, ".", func(name string, _ fs.DirEntry, err error) error {
-		if name == ".git" {
+	err := fs.WalkDir(root, ".", func(name string, entry fs.DirEntry, err error) error {
+		if name == ".git" && entry.IsDir() { // in a worktree it is a file
 			return fs.SkipDir
 		}
 		if extension := path.Ext(name); strings.EqualFold(extension, ".s") {
@@ -94,12 +94,14 @@ var plants = []plant{
 	{"amd64", VariableTime, amd64Secret + "DIVQ BX"},
 	{"amd64", Unknown, "BYTE $0x90"},
 	{"amd64", Reserved, "MOVQ AX, BP"},
-	{"amd64", LostR15, "MOVQ $1, R15; MOVQ ·x(SB), AX; ADDQ R15, AX"},
+	{"amd64", LostRegister, "MOVQ $1, R15; MOVQ ·x(SB), AX; ADDQ R15, AX"},
 	{"amd64", OutsideFrame, "MOVQ AX, 1000000(SP)"},
-	{"ifma_amd64", SecretMask, amd64Secret + "KMOVW BX, K1; VMOVDQU64 (AX), K1, Z0"},
+	{"ifma_amd64 avx512_amd64", SecretMask, amd64Secret + "KMOVW BX, K1; VMOVDQU64 (AX), K1, Z0"},
 	{"avx2_amd64", SecretMask, amd64Secret + "VMOVQ BX, X1; VPMASKMOVQ Y0, Y1, (AX)"},
-	{"ifma_amd64 avx2_amd64", OutsideGate, "MULXQ AX, BX, CX"},
-	{"ifma_amd64 avx2_amd64", MixedSSE, "PXOR X0, X0"},
+	{"avx512_amd64", OutsideGate, "VPMADD52LUQ Z0, Z1, Z2"},
+	{"ifma_amd64", OutsideGate, "VFMADD231PD Y0, Y1, Y2"},
+	{"ifma_amd64 avx512_amd64 avx2_amd64", OutsideGate, "MULXQ AX, BX, CX"},
+	{"ifma_amd64 avx512_amd64 avx2_amd64", MixedSSE, "PXOR X0, X0"},
 	{"adx_amd64", OutsideGate, "VZEROUPPER"},
 	{"arm64", SecretBranch, arm64Secret + "planted:; CBZ R1, planted"},
 	{"arm64", SecretAddress, arm64Secret + "MOVD (R0)(R1<<3), R1"},

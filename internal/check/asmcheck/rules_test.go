@@ -91,8 +91,8 @@ func TestScalarAMD64(t *testing.T) {
 		{Unknown, "CALL ·g<>(SB); CALL ·h<>(SB)! | TEXT ·g<>(SB), NOSPLIT, $0; MOVQ p+0(FP), DX!; CALL ·g<>(SB)!; RET; TEXT ·h<>(SB), $0; RET"},
 		// Conventions.
 		{Reserved, "MOVQ AX, BP!; MOVQ (BP), BX!; LEAQ (AX)(BP*1), BX!; ADDQ $8, SP!"},
-		{LostR15, "LEAQ ·x(SB), DX; MOVQ CX, R15; ADDQ R15, DX; ADDQ ·x(SB), R15!"},
-		{LostR15, "MOVQ AX, R15; again:; MOVQ (R15), BX!; MOVQ x<>+8(SB), DX; DECQ CX; JNE again"},
+		{LostRegister, "LEAQ ·x(SB), DX; MOVQ CX, R15; ADDQ R15, DX; ADDQ ·x(SB), R15!"},
+		{LostRegister, "MOVQ AX, R15; again:; MOVQ (R15), BX!; MOVQ x<>+8(SB), DX; DECQ CX; JNE again"},
 		{OutsideGate, "ANDNQ AX, BX, DX!; SHLXQ AX, BX, DX"},
 		{Unknown, "CALL ·g(SB)!; JMP AX!; JEQ 2(PC)!; JMP nowhere!; REP!; MOVB BX, CX!; BTQ BX, (AX)!; MOVQ BX, x-8(SP)!; IMULQ BX!"},
 		{Unknown, "#define MOVQ DIVQ!; #include \"go_asm.h\"!; MOVQ AX, BX;RET!; /* RET */!; LEAQ n+8(FP), DX!"},
@@ -138,6 +138,9 @@ func TestARM64(t *testing.T) {
 		{SecretBranch, "MOVD R2, 24(RSP); MOVD $8(RSP), R3; MOVD.P R1, 16(R3); MOVD 24(RSP), R4; CBZ R4, end; MOVD R1, (R3); MOVD 24(RSP), R4; CBZ R4, end!"},
 		{SecretAddress, "MOVD R0, R20; CALL ·g<>(SB); MOVD (R20), R3; BL ·h<>(SB); MOVD (R20), R3! | " +
 			"TEXT ·g<>(SB), NOSPLIT, $224; RET; TEXT ·h<>(SB), NOSPLIT, $232; RET"},
+		{LostRegister, "MOVD R0, R16; MOVD R0, R17; MOVD R0, R19; CALL ·g<>(SB); MOVD (R19), R3; ADD $8, R17!; MOVD R0, R17; MOVD (R17), R3 | " +
+			"TEXT ·g<>(SB), NOSPLIT, $0; MOVD (R16), R3!; RET"},
+		{LostRegister, "MOVD R2, R16; again:; CBZ R16, end!; BL ·g<>(SB); B again | TEXT ·g<>(SB), NOSPLIT, $0; RET"},
 		{OutsideFrame, "MOVD R1, 256(RSP); STP (R1, R1), 256(RSP)!; MOVD R1, (RSP)!"},
 		{Reserved, "MOVD R0, R18!; MOVD g, R3!; LDP (R0), (R3, R28)!; MOVD R0, R27!; MOVD R0, R29!; MOVD R0, R30!; MOVD.W R1, 16(RSP)!"},
 		{Unknown, "BL ·g(SB)!; B (R1)!; AESE V0.B16, V1.B16!; VEOR3 V0.B16, V1.B16, V2.B16, V3.B16!; RET R1!; DWORD $0!"},

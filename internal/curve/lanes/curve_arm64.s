@@ -6,16 +6,16 @@
 
 // func squareMulARM64(out, a, b []uint64, n int)
 TEXT ·squareMulARM64(SB), $112-80
-	MOVD a_base+24(FP), R17
-	MOVD b_base+48(FP), R19
-	MOVD out_base+0(FP), R20
-	LDP 0(R17), (R0, R1)
-	LDP 16(R17), (R2, R3)
+	MOVD a_base+24(FP), R19
+	MOVD b_base+48(FP), R21
+	MOVD out_base+0(FP), R22
+	LDP 0(R19), (R0, R1)
+	LDP 16(R19), (R2, R3)
 	STP (R0, R1), 16(RSP)
 	STP (R2, R3), 32(RSP)
-	MOVD $0, R21
-	MOVD n+72(FP), R21
-	CBZ R21, loop1_end
+	MOVD $0, R23
+	MOVD n+72(FP), R23
+	CBZ R23, loop1_end
 
 loop1:
 	LDP 16(RSP), (R8, R9)
@@ -94,12 +94,12 @@ loop1:
 	ADCS ZR, R3, R3
 	STP (R0, R1), 16(RSP)
 	STP (R2, R3), 32(RSP)
-	SUB $1, R21
-	CBNZ R21, loop1
+	SUB $1, R23
+	CBNZ R23, loop1
 
 loop1_end:
-	LDP 0(R19), (R0, R1)
-	LDP 16(R19), (R2, R3)
+	LDP 0(R21), (R0, R1)
+	LDP 16(R21), (R2, R3)
 	STP (R0, R1), 48(RSP)
 	STP (R2, R3), 64(RSP)
 	LDP 16(RSP), (R8, R9)
@@ -215,26 +215,26 @@ loop1_end:
 	SBCS ZR, R1, R1
 	SBCS ZR, R2, R2
 	SBCS ZR, R3, R3
-	STP (R0, R1), 0(R20)
-	STP (R2, R3), 16(R20)
+	STP (R0, R1), 0(R22)
+	STP (R2, R3), 16(R22)
 	RET
 
 // func squareMul2ARM64(out, a, b []uint64, n int)
 TEXT ·squareMul2ARM64(SB), $176-80
-	MOVD a_base+24(FP), R17
-	MOVD b_base+48(FP), R19
-	MOVD out_base+0(FP), R20
-	LDP 0(R17), (R0, R1)
-	LDP 16(R17), (R2, R3)
+	MOVD a_base+24(FP), R19
+	MOVD b_base+48(FP), R21
+	MOVD out_base+0(FP), R22
+	LDP 0(R19), (R0, R1)
+	LDP 16(R19), (R2, R3)
 	STP (R0, R1), 16(RSP)
 	STP (R2, R3), 32(RSP)
-	LDP 32(R17), (R0, R1)
-	LDP 48(R17), (R2, R3)
+	LDP 32(R19), (R0, R1)
+	LDP 48(R19), (R2, R3)
 	STP (R0, R1), 48(RSP)
 	STP (R2, R3), 64(RSP)
-	MOVD $0, R21
-	MOVD n+72(FP), R21
-	CBZ R21, loop1_end
+	MOVD $0, R23
+	MOVD n+72(FP), R23
+	CBZ R23, loop1_end
 
 loop1:
 	LDP 16(RSP), (R8, R9)
@@ -389,12 +389,12 @@ loop1:
 	ADCS ZR, R3, R3
 	STP (R0, R1), 48(RSP)
 	STP (R2, R3), 64(RSP)
-	SUB $1, R21
-	CBNZ R21, loop1
+	SUB $1, R23
+	CBNZ R23, loop1
 
 loop1_end:
-	LDP 0(R19), (R0, R1)
-	LDP 16(R19), (R2, R3)
+	LDP 0(R21), (R0, R1)
+	LDP 16(R21), (R2, R3)
 	STP (R0, R1), 80(RSP)
 	STP (R2, R3), 96(RSP)
 	LDP 16(RSP), (R8, R9)
@@ -494,8 +494,8 @@ loop1_end:
 	ADCS ZR, R3, R3
 	STP (R0, R1), 112(RSP)
 	STP (R2, R3), 128(RSP)
-	LDP 32(R19), (R0, R1)
-	LDP 48(R19), (R2, R3)
+	LDP 32(R21), (R0, R1)
+	LDP 48(R21), (R2, R3)
 	STP (R0, R1), 80(RSP)
 	STP (R2, R3), 96(RSP)
 	LDP 48(RSP), (R8, R9)
@@ -611,8 +611,8 @@ loop1_end:
 	SBCS ZR, R1, R1
 	SBCS ZR, R2, R2
 	SBCS ZR, R3, R3
-	STP (R0, R1), 0(R20)
-	STP (R2, R3), 16(R20)
+	STP (R0, R1), 0(R22)
+	STP (R2, R3), 16(R22)
 	LDP 144(RSP), (R0, R1)
 	LDP 160(RSP), (R2, R3)
 	MOVD $19, R16
@@ -629,16 +629,16 @@ loop1_end:
 	SBCS ZR, R1, R1
 	SBCS ZR, R2, R2
 	SBCS ZR, R3, R3
-	STP (R0, R1), 32(R20)
-	STP (R2, R3), 48(R20)
+	STP (R0, R1), 32(R22)
+	STP (R2, R3), 48(R22)
 	RET
 
 // func decodeStartARM64(state, radicand []uint64)
 TEXT ·decodeStartARM64(SB), $208-48
-	MOVD state_base+0(FP), R17
-	MOVD radicand_base+24(FP), R19
-	LDP 0(R17), (R0, R1)
-	LDP 16(R17), (R2, R3)
+	MOVD state_base+0(FP), R19
+	MOVD radicand_base+24(FP), R21
+	LDP 0(R19), (R0, R1)
+	LDP 16(R19), (R2, R3)
 	STP (R0, R1), 16(RSP)
 	STP (R2, R3), 32(RSP)
 	LDP 16(RSP), (R8, R9)
@@ -1127,8 +1127,8 @@ TEXT ·decodeStartARM64(SB), $208-48
 	SBCS ZR, R1, R1
 	SBCS ZR, R2, R2
 	SBCS ZR, R3, R3
-	STP (R0, R1), 32(R17)
-	STP (R2, R3), 48(R17)
+	STP (R0, R1), 32(R19)
+	STP (R2, R3), 48(R19)
 	LDP 112(RSP), (R0, R1)
 	LDP 128(RSP), (R2, R3)
 	MOVD $19, R16
@@ -1145,8 +1145,8 @@ TEXT ·decodeStartARM64(SB), $208-48
 	SBCS ZR, R1, R1
 	SBCS ZR, R2, R2
 	SBCS ZR, R3, R3
-	STP (R0, R1), 64(R17)
-	STP (R2, R3), 80(R17)
+	STP (R0, R1), 64(R19)
+	STP (R2, R3), 80(R19)
 	LDP 16(RSP), (R0, R1)
 	LDP 32(RSP), (R2, R3)
 	MOVD $19, R16
@@ -1163,8 +1163,8 @@ TEXT ·decodeStartARM64(SB), $208-48
 	SBCS ZR, R1, R1
 	SBCS ZR, R2, R2
 	SBCS ZR, R3, R3
-	STP (R0, R1), 96(R17)
-	STP (R2, R3), 112(R17)
+	STP (R0, R1), 96(R19)
+	STP (R2, R3), 112(R19)
 	LDP 16(RSP), (R8, R9)
 	LDP 32(RSP), (R10, R11)
 	MOVD 48(RSP), R16
@@ -1278,19 +1278,19 @@ TEXT ·decodeStartARM64(SB), $208-48
 	SBCS ZR, R1, R1
 	SBCS ZR, R2, R2
 	SBCS ZR, R3, R3
-	STP (R0, R1), 0(R19)
-	STP (R2, R3), 16(R19)
+	STP (R0, R1), 0(R21)
+	STP (R2, R3), 16(R21)
 	RET
 
 // func decodeFinishARM64(point, valid, state, radicand, power []uint64)
 TEXT ·decodeFinishARM64(SB), $368-120
-	MOVD state_base+48(FP), R17
-	MOVD power_base+96(FP), R19
-	MOVD radicand_base+72(FP), R20
-	MOVD point_base+0(FP), R21
-	MOVD valid_base+24(FP), R22
-	LDP 0(R19), (R0, R1)
-	LDP 16(R19), (R2, R3)
+	MOVD state_base+48(FP), R19
+	MOVD power_base+96(FP), R21
+	MOVD radicand_base+72(FP), R22
+	MOVD point_base+0(FP), R23
+	MOVD valid_base+24(FP), R24
+	LDP 0(R21), (R0, R1)
+	LDP 16(R21), (R2, R3)
 	STP (R0, R1), 16(RSP)
 	STP (R2, R3), 32(RSP)
 	LDP 16(RSP), (R8, R9)
@@ -1390,8 +1390,8 @@ TEXT ·decodeFinishARM64(SB), $368-120
 	ADCS ZR, R3, R3
 	STP (R0, R1), 48(RSP)
 	STP (R2, R3), 64(RSP)
-	LDP 0(R20), (R0, R1)
-	LDP 16(R20), (R2, R3)
+	LDP 0(R22), (R0, R1)
+	LDP 16(R22), (R2, R3)
 	STP (R0, R1), 80(RSP)
 	STP (R2, R3), 96(RSP)
 	LDP 48(RSP), (R8, R9)
@@ -1697,20 +1697,20 @@ TEXT ·decodeFinishARM64(SB), $368-120
 	CSEL NE, R3, R11, R3
 	STP (R0, R1), 80(RSP)
 	STP (R2, R3), 96(RSP)
-	LDP 0(R17), (R0, R1)
-	LDP 16(R17), (R2, R3)
+	LDP 0(R19), (R0, R1)
+	LDP 16(R19), (R2, R3)
 	STP (R0, R1), 16(RSP)
 	STP (R2, R3), 32(RSP)
-	LDP 32(R17), (R0, R1)
-	LDP 48(R17), (R2, R3)
+	LDP 32(R19), (R0, R1)
+	LDP 48(R19), (R2, R3)
 	STP (R0, R1), 112(RSP)
 	STP (R2, R3), 128(RSP)
-	LDP 64(R17), (R0, R1)
-	LDP 80(R17), (R2, R3)
+	LDP 64(R19), (R0, R1)
+	LDP 80(R19), (R2, R3)
 	STP (R0, R1), 176(RSP)
 	STP (R2, R3), 192(RSP)
-	LDP 96(R17), (R0, R1)
-	LDP 112(R17), (R2, R3)
+	LDP 96(R19), (R0, R1)
+	LDP 112(R19), (R2, R3)
 	STP (R0, R1), 208(RSP)
 	STP (R2, R3), 224(RSP)
 	LDP 80(RSP), (R8, R9)
@@ -2379,8 +2379,8 @@ TEXT ·decodeFinishARM64(SB), $368-120
 	SBCS ZR, R1, R1
 	SBCS ZR, R2, R2
 	SBCS ZR, R3, R3
-	STP (R0, R1), 0(R21)
-	STP (R2, R3), 16(R21)
+	STP (R0, R1), 0(R23)
+	STP (R2, R3), 16(R23)
 	LDP 208(RSP), (R0, R1)
 	LDP 224(RSP), (R2, R3)
 	MOVD $19, R16
@@ -2397,8 +2397,8 @@ TEXT ·decodeFinishARM64(SB), $368-120
 	SBCS ZR, R1, R1
 	SBCS ZR, R2, R2
 	SBCS ZR, R3, R3
-	STP (R0, R1), 32(R21)
-	STP (R2, R3), 48(R21)
+	STP (R0, R1), 32(R23)
+	STP (R2, R3), 48(R23)
 	LDP 80(RSP), (R0, R1)
 	LDP 96(RSP), (R2, R3)
 	MOVD $19, R16
@@ -2415,8 +2415,8 @@ TEXT ·decodeFinishARM64(SB), $368-120
 	SBCS ZR, R1, R1
 	SBCS ZR, R2, R2
 	SBCS ZR, R3, R3
-	STP (R0, R1), 64(R21)
-	STP (R2, R3), 80(R21)
+	STP (R0, R1), 64(R23)
+	STP (R2, R3), 80(R23)
 	MOVD 48(RSP), R0
 	MOVD 144(RSP), R8
 	ORR R8, R0
@@ -2574,27 +2574,27 @@ TEXT ·decodeFinishARM64(SB), $368-120
 	BIC R8, R0
 	MOVD R0, 208(RSP)
 	MOVD 208(RSP), R0
-	MOVD R0, 0(R22)
+	MOVD R0, 0(R24)
 	RET
 
 // func strausARM64(p, q, window, signs []uint64, bases int)
 TEXT ·strausARM64(SB), $1648-104
-	MOVD p_base+0(FP), R17
-	MOVD q_base+24(FP), R19
-	LDP 0(R17), (R0, R1)
-	LDP 16(R17), (R2, R3)
+	MOVD p_base+0(FP), R19
+	MOVD q_base+24(FP), R21
+	LDP 0(R19), (R0, R1)
+	LDP 16(R19), (R2, R3)
 	STP (R0, R1), 144(RSP)
 	STP (R2, R3), 160(RSP)
-	LDP 32(R17), (R0, R1)
-	LDP 48(R17), (R2, R3)
+	LDP 32(R19), (R0, R1)
+	LDP 48(R19), (R2, R3)
 	STP (R0, R1), 176(RSP)
 	STP (R2, R3), 192(RSP)
-	LDP 64(R17), (R0, R1)
-	LDP 80(R17), (R2, R3)
+	LDP 64(R19), (R0, R1)
+	LDP 80(R19), (R2, R3)
 	STP (R0, R1), 208(RSP)
 	STP (R2, R3), 224(RSP)
-	LDP 96(R17), (R0, R1)
-	LDP 112(R17), (R2, R3)
+	LDP 96(R19), (R0, R1)
+	LDP 112(R19), (R2, R3)
 	STP (R0, R1), 240(RSP)
 	STP (R2, R3), 256(RSP)
 	LDP 208(RSP), (R8, R9)
@@ -2985,12 +2985,12 @@ TEXT ·strausARM64(SB), $1648-104
 	ADCS ZR, R3, R3
 	STP (R0, R1), 240(RSP)
 	STP (R2, R3), 256(RSP)
-	LDP 0(R19), (R0, R1)
-	LDP 16(R19), (R2, R3)
+	LDP 0(R21), (R0, R1)
+	LDP 16(R21), (R2, R3)
 	STP (R0, R1), 176(RSP)
 	STP (R2, R3), 192(RSP)
-	LDP 32(R19), (R0, R1)
-	LDP 48(R19), (R2, R3)
+	LDP 32(R21), (R0, R1)
+	LDP 48(R21), (R2, R3)
 	STP (R0, R1), 208(RSP)
 	STP (R2, R3), 224(RSP)
 	LDP 176(RSP), (R8, R9)
@@ -4906,10 +4906,10 @@ TEXT ·strausARM64(SB), $1648-104
 	ADCS ZR, R3, R3
 	STP (R0, R1), 528(RSP)
 	STP (R2, R3), 544(RSP)
-	ADD $592, RSP, R17
-	ADD $1360, RSP, R19
-	MOVD $8, R20
-	CBZ R20, loop1_end
+	ADD $592, RSP, R19
+	ADD $1360, RSP, R21
+	MOVD $8, R22
+	CBZ R22, loop1_end
 
 loop1:
 	LDP 80(RSP), (R8, R9)
@@ -5448,8 +5448,8 @@ loop1:
 	SBCS ZR, R1, R1
 	SBCS ZR, R2, R2
 	SBCS ZR, R3, R3
-	STP (R0, R1), 0(R17)
-	STP (R2, R3), 16(R17)
+	STP (R0, R1), 0(R19)
+	STP (R2, R3), 16(R19)
 	LDP 400(RSP), (R0, R1)
 	LDP 416(RSP), (R2, R3)
 	MOVD $19, R16
@@ -5466,8 +5466,8 @@ loop1:
 	SBCS ZR, R1, R1
 	SBCS ZR, R2, R2
 	SBCS ZR, R3, R3
-	STP (R0, R1), 32(R17)
-	STP (R2, R3), 48(R17)
+	STP (R0, R1), 32(R19)
+	STP (R2, R3), 48(R19)
 	LDP 272(RSP), (R0, R1)
 	LDP 288(RSP), (R2, R3)
 	MOVD $19, R16
@@ -5484,8 +5484,8 @@ loop1:
 	SBCS ZR, R1, R1
 	SBCS ZR, R2, R2
 	SBCS ZR, R3, R3
-	STP (R0, R1), 64(R17)
-	STP (R2, R3), 80(R17)
+	STP (R0, R1), 64(R19)
+	STP (R2, R3), 80(R19)
 	LDP 304(RSP), (R0, R1)
 	LDP 320(RSP), (R2, R3)
 	MOVD $19, R16
@@ -5502,8 +5502,8 @@ loop1:
 	SBCS ZR, R1, R1
 	SBCS ZR, R2, R2
 	SBCS ZR, R3, R3
-	STP (R0, R1), 0(R19)
-	STP (R2, R3), 16(R19)
+	STP (R0, R1), 0(R21)
+	STP (R2, R3), 16(R21)
 	LDP 208(RSP), (R0, R1)
 	LDP 224(RSP), (R2, R3)
 	LDP 336(RSP), (R8, R9)
@@ -5995,10 +5995,10 @@ loop1:
 	SBCS ZR, R3, R3
 	STP (R0, R1), 48(RSP)
 	STP (R2, R3), 64(RSP)
-	ADD $96, R17
-	ADD $32, R19
-	SUB $1, R20
-	CBNZ R20, loop1
+	ADD $96, R19
+	ADD $32, R21
+	SUB $1, R22
+	CBNZ R22, loop1
 
 loop1_end:
 	MOVD $0, R0
@@ -6025,18 +6025,18 @@ loop1_end:
 	MOVD $0, R3
 	STP (R0, R1), 112(RSP)
 	STP (R2, R3), 128(RSP)
-	MOVD signs_base+72(FP), R17
-	MOVD $0, R19
-	MOVD $0, R20
-	MOVD $4, R21
-	CBZ R21, loop2_end
+	MOVD signs_base+72(FP), R19
+	MOVD $0, R21
+	MOVD $0, R22
+	MOVD $4, R23
+	CBZ R23, loop2_end
 
 loop2:
-	MOVD $16, R22
-	CBZ R22, loop3_end
+	MOVD $16, R24
+	CBZ R24, loop3_end
 
 loop3:
-	CBZ R19, loop4_end
+	CBZ R21, loop4_end
 
 loop4:
 	LDP 80(RSP), (R8, R9)
@@ -6725,15 +6725,15 @@ loop4:
 	SUBS R12, R0, R0
 	STP (R0, R1), 48(RSP)
 	STP (R2, R3), 64(RSP)
-	SUB $1, R19
-	CBNZ R19, loop4
+	SUB $1, R21
+	CBNZ R21, loop4
 
 loop4_end:
-	ADD $592, RSP, R23
-	ADD $24, R17, R24
-	MOVD bases+96(FP), R19
-	MOVD $1, R20
-	CBZ R19, loop5_end
+	ADD $592, RSP, R25
+	ADD $24, R19, R26
+	MOVD bases+96(FP), R21
+	MOVD $1, R22
+	CBZ R21, loop5_end
 
 loop5:
 	LDP 80(RSP), (R8, R9)
@@ -6833,10 +6833,10 @@ loop5:
 	ADCS ZR, R3, R3
 	STP (R0, R1), 1616(RSP)
 	STP (R2, R3), 1632(RSP)
-	CBZ R20, loop6_end
+	CBZ R22, loop6_end
 
 loop6:
-	MOVD 0(R24), R0
+	MOVD 0(R26), R0
 	ASR $63, R0, R1
 	MOVD R1, 336(RSP)
 	EON R1, R0
@@ -6989,8 +6989,8 @@ loop6:
 	ADCS ZR, R3, R3
 	STP (R0, R1), 1616(RSP)
 	STP (R2, R3), 1632(RSP)
-	SUB $1, R20
-	CBNZ R20, loop6
+	SUB $1, R22
+	CBNZ R22, loop6
 
 loop6_end:
 	LDP 80(RSP), (R8, R9)
@@ -7284,9 +7284,9 @@ loop6_end:
 	ADCS ZR, R3, R3
 	STP (R0, R1), 272(RSP)
 	STP (R2, R3), 288(RSP)
-	MOVD 0(R24), R0
+	MOVD 0(R26), R0
 	LSL $4, R0, R3
-	MOVD R3, 0(R24)
+	MOVD R3, 0(R26)
 	ASR $63, R0, R1
 	MOVD R1, 368(RSP)
 	EON R1, R0
@@ -7297,7 +7297,7 @@ loop6_end:
 	ADD R2<<1, R3, R2
 	UBFX $60, R0, $1, R3
 	ADD R2<<1, R3, R2
-	ADD $0, R23, R4
+	ADD $0, R25, R4
 	FLDPQ.P 32(R4), (F0, F1)
 	FLDPQ.P 32(R4), (F2, F3)
 	FLDPQ.P 32(R4), (F4, F5)
@@ -7845,23 +7845,23 @@ loop6_end:
 	SBCS ZR, R3, R3
 	STP (R0, R1), 48(RSP)
 	STP (R2, R3), 64(RSP)
-	MOVD window_base+48(FP), R23
-	ADD $32, R24
-	SUB $1, R19
-	CBNZ R19, loop5
+	MOVD window_base+48(FP), R25
+	ADD $32, R26
+	SUB $1, R21
+	CBNZ R21, loop5
 
 loop5_end:
-	MOVD $4, R19
-	SUB $1, R22
-	CBNZ R22, loop3
+	MOVD $4, R21
+	SUB $1, R24
+	CBNZ R24, loop3
 
 loop3_end:
-	ADD $-8, R17
-	SUB $1, R21
-	CBNZ R21, loop2
+	ADD $-8, R19
+	SUB $1, R23
+	CBNZ R23, loop2
 
 loop2_end:
-	MOVD p_base+0(FP), R21
+	MOVD p_base+0(FP), R23
 	LDP 16(RSP), (R0, R1)
 	LDP 32(RSP), (R2, R3)
 	MOVD $19, R16
@@ -7878,8 +7878,8 @@ loop2_end:
 	SBCS ZR, R1, R1
 	SBCS ZR, R2, R2
 	SBCS ZR, R3, R3
-	STP (R0, R1), 0(R21)
-	STP (R2, R3), 16(R21)
+	STP (R0, R1), 0(R23)
+	STP (R2, R3), 16(R23)
 	LDP 48(RSP), (R0, R1)
 	LDP 64(RSP), (R2, R3)
 	MOVD $19, R16
@@ -7896,8 +7896,8 @@ loop2_end:
 	SBCS ZR, R1, R1
 	SBCS ZR, R2, R2
 	SBCS ZR, R3, R3
-	STP (R0, R1), 32(R21)
-	STP (R2, R3), 48(R21)
+	STP (R0, R1), 32(R23)
+	STP (R2, R3), 48(R23)
 	LDP 80(RSP), (R0, R1)
 	LDP 96(RSP), (R2, R3)
 	MOVD $19, R16
@@ -7914,8 +7914,8 @@ loop2_end:
 	SBCS ZR, R1, R1
 	SBCS ZR, R2, R2
 	SBCS ZR, R3, R3
-	STP (R0, R1), 64(R21)
-	STP (R2, R3), 80(R21)
+	STP (R0, R1), 64(R23)
+	STP (R2, R3), 80(R23)
 	LDP 112(RSP), (R0, R1)
 	LDP 128(RSP), (R2, R3)
 	MOVD $19, R16
@@ -7932,8 +7932,8 @@ loop2_end:
 	SBCS ZR, R1, R1
 	SBCS ZR, R2, R2
 	SBCS ZR, R3, R3
-	STP (R0, R1), 96(R21)
-	STP (R2, R3), 112(R21)
+	STP (R0, R1), 96(R23)
+	STP (R2, R3), 112(R23)
 	RET
 
 // func combARM64(p, combs, digits []uint64)
@@ -7962,12 +7962,12 @@ TEXT ·combARM64(SB), $464-72
 	MOVD $0, R3
 	STP (R0, R1), 112(RSP)
 	STP (R2, R3), 128(RSP)
-	MOVD $0, R17
-	MOVD $6, R19
-	CBZ R19, loop1_end
+	MOVD $0, R19
+	MOVD $6, R21
+	CBZ R21, loop1_end
 
 loop1:
-	CBZ R17, loop2_end
+	CBZ R19, loop2_end
 
 loop2:
 	LDP 80(RSP), (R8, R9)
@@ -8740,14 +8740,14 @@ loop2:
 	SUBS R12, R0, R0
 	STP (R0, R1), 48(RSP)
 	STP (R2, R3), 64(RSP)
-	SUB $1, R17
-	CBNZ R17, loop2
+	SUB $1, R19
+	CBNZ R19, loop2
 
 loop2_end:
-	MOVD combs_base+24(FP), R20
-	MOVD digits_base+48(FP), R21
-	MOVD $9, R22
-	CBZ R22, loop3_end
+	MOVD combs_base+24(FP), R22
+	MOVD digits_base+48(FP), R23
+	MOVD $9, R24
+	CBZ R24, loop3_end
 
 loop3:
 	LDP 80(RSP), (R8, R9)
@@ -9138,9 +9138,9 @@ loop3:
 	ADCS ZR, R3, R3
 	STP (R0, R1), 176(RSP)
 	STP (R2, R3), 192(RSP)
-	MOVD 0(R21), R0
+	MOVD 0(R23), R0
 	LSL $1, R0, R3
-	MOVD R3, 0(R21)
+	MOVD R3, 0(R23)
 	ASR $63, R0, R1
 	MOVD R1, 368(RSP)
 	EON R1, R0
@@ -9153,7 +9153,7 @@ loop3:
 	ADD R2<<1, R3, R2
 	UBFX $39, R0, $1, R3
 	ADD R2<<1, R3, R2
-	ADD $0, R20, R4
+	ADD $0, R22, R4
 	FLDPQ.P 32(R4), (F0, F1)
 	FLDPQ.P 32(R4), (F2, F3)
 	FLDPQ.P 32(R4), (F4, F5)
@@ -9792,18 +9792,18 @@ loop3:
 	SBCS ZR, R3, R3
 	STP (R0, R1), 48(RSP)
 	STP (R2, R3), 64(RSP)
-	ADD $1536, R20
-	ADD $8, R21
-	SUB $1, R22
-	CBNZ R22, loop3
+	ADD $1536, R22
+	ADD $8, R23
+	SUB $1, R24
+	CBNZ R24, loop3
 
 loop3_end:
-	MOVD $1, R17
-	SUB $1, R19
-	CBNZ R19, loop1
+	MOVD $1, R19
+	SUB $1, R21
+	CBNZ R21, loop1
 
 loop1_end:
-	MOVD p_base+0(FP), R19
+	MOVD p_base+0(FP), R21
 	LDP 16(RSP), (R0, R1)
 	LDP 32(RSP), (R2, R3)
 	MOVD $19, R16
@@ -9820,8 +9820,8 @@ loop1_end:
 	SBCS ZR, R1, R1
 	SBCS ZR, R2, R2
 	SBCS ZR, R3, R3
-	STP (R0, R1), 0(R19)
-	STP (R2, R3), 16(R19)
+	STP (R0, R1), 0(R21)
+	STP (R2, R3), 16(R21)
 	LDP 48(RSP), (R0, R1)
 	LDP 64(RSP), (R2, R3)
 	MOVD $19, R16
@@ -9838,8 +9838,8 @@ loop1_end:
 	SBCS ZR, R1, R1
 	SBCS ZR, R2, R2
 	SBCS ZR, R3, R3
-	STP (R0, R1), 32(R19)
-	STP (R2, R3), 48(R19)
+	STP (R0, R1), 32(R21)
+	STP (R2, R3), 48(R21)
 	LDP 80(RSP), (R0, R1)
 	LDP 96(RSP), (R2, R3)
 	MOVD $19, R16
@@ -9856,8 +9856,8 @@ loop1_end:
 	SBCS ZR, R1, R1
 	SBCS ZR, R2, R2
 	SBCS ZR, R3, R3
-	STP (R0, R1), 64(R19)
-	STP (R2, R3), 80(R19)
+	STP (R0, R1), 64(R21)
+	STP (R2, R3), 80(R21)
 	LDP 112(RSP), (R0, R1)
 	LDP 128(RSP), (R2, R3)
 	MOVD $19, R16
@@ -9874,33 +9874,33 @@ loop1_end:
 	SBCS ZR, R1, R1
 	SBCS ZR, R2, R2
 	SBCS ZR, R3, R3
-	STP (R0, R1), 96(R19)
-	STP (R2, R3), 112(R19)
+	STP (R0, R1), 96(R21)
+	STP (R2, R3), 112(R21)
 	RET
 
 // func addTableARM64(p, table, digits []uint64)
 TEXT ·addTableARM64(SB), $464-72
-	MOVD p_base+0(FP), R17
-	LDP 0(R17), (R0, R1)
-	LDP 16(R17), (R2, R3)
+	MOVD p_base+0(FP), R19
+	LDP 0(R19), (R0, R1)
+	LDP 16(R19), (R2, R3)
 	STP (R0, R1), 16(RSP)
 	STP (R2, R3), 32(RSP)
-	LDP 32(R17), (R0, R1)
-	LDP 48(R17), (R2, R3)
+	LDP 32(R19), (R0, R1)
+	LDP 48(R19), (R2, R3)
 	STP (R0, R1), 48(RSP)
 	STP (R2, R3), 64(RSP)
-	LDP 64(R17), (R0, R1)
-	LDP 80(R17), (R2, R3)
+	LDP 64(R19), (R0, R1)
+	LDP 80(R19), (R2, R3)
 	STP (R0, R1), 80(RSP)
 	STP (R2, R3), 96(RSP)
-	LDP 96(R17), (R0, R1)
-	LDP 112(R17), (R2, R3)
+	LDP 96(R19), (R0, R1)
+	LDP 112(R19), (R2, R3)
 	STP (R0, R1), 112(RSP)
 	STP (R2, R3), 128(RSP)
-	MOVD table_base+24(FP), R19
-	MOVD digits_base+48(FP), R20
-	MOVD $51, R21
-	CBZ R21, loop1_end
+	MOVD table_base+24(FP), R21
+	MOVD digits_base+48(FP), R22
+	MOVD $51, R23
+	CBZ R23, loop1_end
 
 loop1:
 	LDP 80(RSP), (R8, R9)
@@ -10291,7 +10291,7 @@ loop1:
 	ADCS ZR, R3, R3
 	STP (R0, R1), 240(RSP)
 	STP (R2, R3), 256(RSP)
-	MOVD 0(R20), R0
+	MOVD 0(R22), R0
 	ASR $63, R0, R1
 	MOVD R1, 368(RSP)
 	EON R1, R0
@@ -10304,7 +10304,7 @@ loop1:
 	ADD R2<<1, R3, R2
 	UBFX $59, R0, $1, R3
 	ADD R2<<1, R3, R2
-	ADD $0, R19, R4
+	ADD $0, R21, R4
 	FLDPQ.P 32(R4), (F0, F1)
 	FLDPQ.P 32(R4), (F2, F3)
 	FLDPQ.P 32(R4), (F4, F5)
@@ -10943,10 +10943,10 @@ loop1:
 	SBCS ZR, R3, R3
 	STP (R0, R1), 48(RSP)
 	STP (R2, R3), 64(RSP)
-	ADD $1536, R19
-	ADD $8, R20
-	SUB $1, R21
-	CBNZ R21, loop1
+	ADD $1536, R21
+	ADD $8, R22
+	SUB $1, R23
+	CBNZ R23, loop1
 
 loop1_end:
 	LDP 16(RSP), (R0, R1)
@@ -10965,8 +10965,8 @@ loop1_end:
 	SBCS ZR, R1, R1
 	SBCS ZR, R2, R2
 	SBCS ZR, R3, R3
-	STP (R0, R1), 0(R17)
-	STP (R2, R3), 16(R17)
+	STP (R0, R1), 0(R19)
+	STP (R2, R3), 16(R19)
 	LDP 48(RSP), (R0, R1)
 	LDP 64(RSP), (R2, R3)
 	MOVD $19, R16
@@ -10983,8 +10983,8 @@ loop1_end:
 	SBCS ZR, R1, R1
 	SBCS ZR, R2, R2
 	SBCS ZR, R3, R3
-	STP (R0, R1), 32(R17)
-	STP (R2, R3), 48(R17)
+	STP (R0, R1), 32(R19)
+	STP (R2, R3), 48(R19)
 	LDP 80(RSP), (R0, R1)
 	LDP 96(RSP), (R2, R3)
 	MOVD $19, R16
@@ -11001,8 +11001,8 @@ loop1_end:
 	SBCS ZR, R1, R1
 	SBCS ZR, R2, R2
 	SBCS ZR, R3, R3
-	STP (R0, R1), 64(R17)
-	STP (R2, R3), 80(R17)
+	STP (R0, R1), 64(R19)
+	STP (R2, R3), 80(R19)
 	LDP 112(RSP), (R0, R1)
 	LDP 128(RSP), (R2, R3)
 	MOVD $19, R16
@@ -11019,30 +11019,30 @@ loop1_end:
 	SBCS ZR, R1, R1
 	SBCS ZR, R2, R2
 	SBCS ZR, R3, R3
-	STP (R0, R1), 96(R17)
-	STP (R2, R3), 112(R17)
+	STP (R0, R1), 96(R19)
+	STP (R2, R3), 112(R19)
 	RET
 
 // func encodeStartARM64(state, den, a, half []uint64)
 TEXT ·encodeStartARM64(SB), $400-96
-	MOVD a_base+48(FP), R17
-	MOVD state_base+0(FP), R19
-	MOVD half_base+72(FP), R20
-	MOVD den_base+24(FP), R21
-	LDP 0(R20), (R0, R1)
-	LDP 16(R20), (R2, R3)
+	MOVD a_base+48(FP), R19
+	MOVD state_base+0(FP), R21
+	MOVD half_base+72(FP), R22
+	MOVD den_base+24(FP), R23
+	LDP 0(R22), (R0, R1)
+	LDP 16(R22), (R2, R3)
 	STP (R0, R1), 16(RSP)
 	STP (R2, R3), 32(RSP)
-	LDP 32(R20), (R0, R1)
-	LDP 48(R20), (R2, R3)
+	LDP 32(R22), (R0, R1)
+	LDP 48(R22), (R2, R3)
 	STP (R0, R1), 48(RSP)
 	STP (R2, R3), 64(RSP)
-	LDP 64(R20), (R0, R1)
-	LDP 80(R20), (R2, R3)
+	LDP 64(R22), (R0, R1)
+	LDP 80(R22), (R2, R3)
 	STP (R0, R1), 80(RSP)
 	STP (R2, R3), 96(RSP)
-	LDP 96(R20), (R0, R1)
-	LDP 112(R20), (R2, R3)
+	LDP 96(R22), (R0, R1)
+	LDP 112(R22), (R2, R3)
 	STP (R0, R1), 112(RSP)
 	STP (R2, R3), 128(RSP)
 	LDP 80(RSP), (R8, R9)
@@ -11815,12 +11815,12 @@ TEXT ·encodeStartARM64(SB), $400-96
 	SUBS R12, R0, R0
 	STP (R0, R1), 144(RSP)
 	STP (R2, R3), 160(RSP)
-	LDP 0(R17), (R0, R1)
-	LDP 16(R17), (R2, R3)
+	LDP 0(R19), (R0, R1)
+	LDP 16(R19), (R2, R3)
 	STP (R0, R1), 16(RSP)
 	STP (R2, R3), 32(RSP)
-	LDP 32(R17), (R0, R1)
-	LDP 48(R17), (R2, R3)
+	LDP 32(R19), (R0, R1)
+	LDP 48(R19), (R2, R3)
 	STP (R0, R1), 112(RSP)
 	STP (R2, R3), 128(RSP)
 	LDP 16(RSP), (R8, R9)
@@ -13222,8 +13222,8 @@ TEXT ·encodeStartARM64(SB), $400-96
 	ADCS ZR, R3, R3
 	STP (R0, R1), 272(RSP)
 	STP (R2, R3), 288(RSP)
-	LDP 64(R17), (R0, R1)
-	LDP 80(R17), (R2, R3)
+	LDP 64(R19), (R0, R1)
+	LDP 80(R19), (R2, R3)
 	STP (R0, R1), 176(RSP)
 	STP (R2, R3), 192(RSP)
 	LDP 176(RSP), (R8, R9)
@@ -13339,8 +13339,8 @@ TEXT ·encodeStartARM64(SB), $400-96
 	SBCS ZR, R1, R1
 	SBCS ZR, R2, R2
 	SBCS ZR, R3, R3
-	STP (R0, R1), 0(R19)
-	STP (R2, R3), 16(R19)
+	STP (R0, R1), 0(R21)
+	STP (R2, R3), 16(R21)
 	LDP 48(RSP), (R0, R1)
 	LDP 64(RSP), (R2, R3)
 	MOVD $19, R16
@@ -13357,8 +13357,8 @@ TEXT ·encodeStartARM64(SB), $400-96
 	SBCS ZR, R1, R1
 	SBCS ZR, R2, R2
 	SBCS ZR, R3, R3
-	STP (R0, R1), 32(R19)
-	STP (R2, R3), 48(R19)
+	STP (R0, R1), 32(R21)
+	STP (R2, R3), 48(R21)
 	LDP 272(RSP), (R0, R1)
 	LDP 288(RSP), (R2, R3)
 	MOVD $19, R16
@@ -13375,8 +13375,8 @@ TEXT ·encodeStartARM64(SB), $400-96
 	SBCS ZR, R1, R1
 	SBCS ZR, R2, R2
 	SBCS ZR, R3, R3
-	STP (R0, R1), 64(R19)
-	STP (R2, R3), 80(R19)
+	STP (R0, R1), 64(R21)
+	STP (R2, R3), 80(R21)
 	LDP 368(RSP), (R0, R1)
 	LDP 384(RSP), (R2, R3)
 	MOVD $19, R16
@@ -13393,8 +13393,8 @@ TEXT ·encodeStartARM64(SB), $400-96
 	SBCS ZR, R1, R1
 	SBCS ZR, R2, R2
 	SBCS ZR, R3, R3
-	STP (R0, R1), 96(R19)
-	STP (R2, R3), 112(R19)
+	STP (R0, R1), 96(R21)
+	STP (R2, R3), 112(R21)
 	LDP 240(RSP), (R0, R1)
 	LDP 256(RSP), (R2, R3)
 	MOVD $19, R16
@@ -13411,8 +13411,8 @@ TEXT ·encodeStartARM64(SB), $400-96
 	SBCS ZR, R1, R1
 	SBCS ZR, R2, R2
 	SBCS ZR, R3, R3
-	STP (R0, R1), 128(R19)
-	STP (R2, R3), 144(R19)
+	STP (R0, R1), 128(R21)
+	STP (R2, R3), 144(R21)
 	LDP 80(RSP), (R8, R9)
 	LDP 96(RSP), (R10, R11)
 	MOVD 16(RSP), R16
@@ -14189,21 +14189,21 @@ TEXT ·encodeStartARM64(SB), $400-96
 	SBCS ZR, R1, R1
 	SBCS ZR, R2, R2
 	SBCS ZR, R3, R3
-	STP (R0, R1), 0(R21)
-	STP (R2, R3), 16(R21)
+	STP (R0, R1), 0(R23)
+	STP (R2, R3), 16(R23)
 	RET
 
 // func encodeFinishARM64(s, state, inverse []uint64)
 TEXT ·encodeFinishARM64(SB), $368-72
-	MOVD state_base+24(FP), R17
-	MOVD inverse_base+48(FP), R19
-	MOVD s_base+0(FP), R20
-	LDP 128(R17), (R0, R1)
-	LDP 144(R17), (R2, R3)
+	MOVD state_base+24(FP), R19
+	MOVD inverse_base+48(FP), R21
+	MOVD s_base+0(FP), R22
+	LDP 128(R19), (R0, R1)
+	LDP 144(R19), (R2, R3)
 	STP (R0, R1), 16(RSP)
 	STP (R2, R3), 32(RSP)
-	LDP 0(R19), (R0, R1)
-	LDP 16(R19), (R2, R3)
+	LDP 0(R21), (R0, R1)
+	LDP 16(R21), (R2, R3)
 	STP (R0, R1), 48(RSP)
 	STP (R2, R3), 64(RSP)
 	LDP 16(RSP), (R8, R9)
@@ -14303,20 +14303,20 @@ TEXT ·encodeFinishARM64(SB), $368-72
 	ADCS ZR, R3, R3
 	STP (R0, R1), 80(RSP)
 	STP (R2, R3), 96(RSP)
-	LDP 0(R17), (R0, R1)
-	LDP 16(R17), (R2, R3)
+	LDP 0(R19), (R0, R1)
+	LDP 16(R19), (R2, R3)
 	STP (R0, R1), 48(RSP)
 	STP (R2, R3), 64(RSP)
-	LDP 32(R17), (R0, R1)
-	LDP 48(R17), (R2, R3)
+	LDP 32(R19), (R0, R1)
+	LDP 48(R19), (R2, R3)
 	STP (R0, R1), 16(RSP)
 	STP (R2, R3), 32(RSP)
-	LDP 64(R17), (R0, R1)
-	LDP 80(R17), (R2, R3)
+	LDP 64(R19), (R0, R1)
+	LDP 80(R19), (R2, R3)
 	STP (R0, R1), 112(RSP)
 	STP (R2, R3), 128(RSP)
-	LDP 96(R17), (R0, R1)
-	LDP 112(R17), (R2, R3)
+	LDP 96(R19), (R0, R1)
+	LDP 112(R19), (R2, R3)
 	STP (R0, R1), 144(RSP)
 	STP (R2, R3), 160(RSP)
 	LDP 112(RSP), (R0, R1)
@@ -15714,6 +15714,6 @@ TEXT ·encodeFinishARM64(SB), $368-72
 	SBCS ZR, R1, R1
 	SBCS ZR, R2, R2
 	SBCS ZR, R3, R3
-	STP (R0, R1), 0(R20)
-	STP (R2, R3), 16(R20)
+	STP (R0, R1), 0(R22)
+	STP (R2, R3), 16(R22)
 	RET

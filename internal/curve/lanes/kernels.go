@@ -91,7 +91,7 @@ func newEngine(id backend.ID) engine {
 	switch {
 	case id == backend.AVX2 && e.narrow.id == backend.ADX:
 		e.maxTail = 2
-	case id == backend.IFMA && e.narrow.id == backend.Generic:
+	case e.wide.lanes == maxLanes && e.narrow.id == backend.Generic:
 	case e.wide.lanes > 1:
 		e.maxTail = 1
 	}

@@ -2,4 +2,4 @@
 
 package lanes
 
-var assembly = []*kernels{&ifma, &avx2, &adx}
+var assembly = []*kernels{&ifma, &avx512, &avx2, &adx}
