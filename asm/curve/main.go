@@ -28,6 +28,8 @@ var kernels = []struct {
 	{"straus", "p q window signs", "bases", straus},
 	{"comb", "p combs digits", "", comb},
 	{"addTable", "p table digits", "", addTable},
+	{"makeWindow", "window p", "n", makeWindow},
+	{"sumWindows", "p windows digits", "n rounds", sumWindows},
 	{"encodeStart", "state den a half", "", encodeStart},
 	{"encodeFinish", "s state inverse", "", encodeFinish},
 }

@@ -16,6 +16,8 @@ var adx = kernels{
 	straus:       strausADX,
 	comb:         combADX,
 	addTable:     addTableADX,
+	makeWindow:   makeWindowADX,
+	sumWindows:   sumWindowsADX,
 	encodeStart:  encodeStartADX,
 	encodeFinish: encodeFinishADX,
 }
@@ -40,6 +42,12 @@ func combADX(p, combs, digits []uint64)
 
 //go:noescape
 func addTableADX(p, table, digits []uint64)
+
+//go:noescape
+func makeWindowADX(window, p []uint64, n int)
+
+//go:noescape
+func sumWindowsADX(p, windows, digits []uint64, n, rounds int)
 
 //go:noescape
 func encodeStartADX(state, den, a, half []uint64)

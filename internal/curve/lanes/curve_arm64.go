@@ -16,6 +16,8 @@ var arm64 = kernels{
 	straus:       strausARM64,
 	comb:         combARM64,
 	addTable:     addTableARM64,
+	makeWindow:   makeWindowARM64,
+	sumWindows:   sumWindowsARM64,
 	encodeStart:  encodeStartARM64,
 	encodeFinish: encodeFinishARM64,
 }
@@ -40,6 +42,12 @@ func combARM64(p, combs, digits []uint64)
 
 //go:noescape
 func addTableARM64(p, table, digits []uint64)
+
+//go:noescape
+func makeWindowARM64(window, p []uint64, n int)
+
+//go:noescape
+func sumWindowsARM64(p, windows, digits []uint64, n, rounds int)
 
 //go:noescape
 func encodeStartARM64(state, den, a, half []uint64)

@@ -16,6 +16,8 @@ var avx2 = kernels{
 	straus:       strausAVX2,
 	comb:         combAVX2,
 	addTable:     addTableAVX2,
+	makeWindow:   makeWindowAVX2,
+	sumWindows:   sumWindowsAVX2,
 	encodeStart:  encodeStartAVX2,
 	encodeFinish: encodeFinishAVX2,
 }
@@ -40,6 +42,12 @@ func combAVX2(p, combs, digits []uint64)
 
 //go:noescape
 func addTableAVX2(p, table, digits []uint64)
+
+//go:noescape
+func makeWindowAVX2(window, p []uint64, n int)
+
+//go:noescape
+func sumWindowsAVX2(p, windows, digits []uint64, n, rounds int)
 
 //go:noescape
 func encodeStartAVX2(state, den, a, half []uint64)

@@ -16,6 +16,8 @@ var avx512 = kernels{
 	straus:       strausAVX512,
 	comb:         combAVX512,
 	addTable:     addTableAVX512,
+	makeWindow:   makeWindowAVX512,
+	sumWindows:   sumWindowsAVX512,
 	encodeStart:  encodeStartAVX512,
 	encodeFinish: encodeFinishAVX512,
 }
@@ -40,6 +42,12 @@ func combAVX512(p, combs, digits []uint64)
 
 //go:noescape
 func addTableAVX512(p, table, digits []uint64)
+
+//go:noescape
+func makeWindowAVX512(window, p []uint64, n int)
+
+//go:noescape
+func sumWindowsAVX512(p, windows, digits []uint64, n, rounds int)
 
 //go:noescape
 func encodeStartAVX512(state, den, a, half []uint64)

@@ -13682,6 +13682,6101 @@ loop1_end:
 	VZEROUPPER
 	RET
 
+// func makeWindowAVX512(window []uint64, p []uint64, n int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·makeWindowAVX512(SB), $9920-56
+	LEAQ         63(SP), DI
+	ANDQ         $-64, DI
+	VSTMXCSR     (DI)
+	VLDMXCSR     constants<>+480(SB)
+	MOVQ         p_base+24(FP), BX
+	MOVQ         window_base+0(FP), CX
+	VMOVDQU64    (BX), Z0
+	VPBROADCASTQ constants<>+448(SB), Z1
+	VPANDQ       Z1, Z0, Z2
+	VPSRLQ       $0x33, Z0, Z0
+	VMOVDQU64    64(BX), Z3
+	VPSLLQ       $0x0d, Z3, Z4
+	VPSRLQ       $0x26, Z3, Z3
+	VMOVDQU64    128(BX), Z5
+	VPSLLQ       $0x1a, Z5, Z6
+	VPSRLQ       $0x19, Z5, Z5
+	VPORQ        Z4, Z0, Z0
+	VMOVDQU64    192(BX), Z4
+	VPSLLQ       $0x27, Z4, Z7
+	VPORQ        Z6, Z3, Z3
+	VPSRLQ       $0x0c, Z4, Z4
+	VPANDQ       Z1, Z0, Z0
+	VPORQ        Z7, Z5, Z5
+	VPANDQ       Z1, Z3, Z3
+	VPANDQ       Z1, Z4, Z4
+	VPANDQ       Z1, Z5, Z5
+	VPBROADCASTQ constants<>+512(SB), Z6
+	VPADDQ       Z6, Z2, Z2
+	VPADDQ       Z6, Z0, Z0
+	VPADDQ       Z6, Z3, Z3
+	VPADDQ       Z6, Z5, Z5
+	VPADDQ       Z6, Z4, Z4
+	VPBROADCASTQ constants<>+192(SB), Z7
+	VPANDQ       Z7, Z2, Z8
+	VPSRLQ       $0x33, Z2, Z2
+	VPSRLQ       $0x33, Z4, Z9
+	VPANDQ       Z7, Z0, Z10
+	VPSRLQ       $0x33, Z0, Z0
+	VPANDQ       Z7, Z3, Z11
+	VPADDQ       Z2, Z10, Z10
+	VPSRLQ       $0x33, Z3, Z3
+	VPADDQ       Z0, Z11, Z11
+	VPANDQ       Z7, Z5, Z0
+	VPBROADCASTQ constants<>+288(SB), Z2
+	VSUBPD       Z2, Z10, Z10
+	VPSRLQ       $0x33, Z5, Z5
+	VSUBPD       Z2, Z11, Z11
+	VPADDQ       Z3, Z0, Z0
+	VPANDQ       Z7, Z4, Z4
+	VMOVDQU64    Z10, 128(DI)
+	VSUBPD       Z2, Z0, Z0
+	VMOVDQU64    Z11, 192(DI)
+	VPADDQ       Z5, Z4, Z4
+	VMOVDQU64    256(BX), Z3
+	VPANDQ       Z3, Z1, Z5
+	VMOVDQU64    Z0, 256(DI)
+	VPSRLQ       $0x33, Z3, Z3
+	VSUBPD       Z2, Z4, Z4
+	VMOVDQU64    320(BX), Z0
+	VPSLLQ       $0x0d, Z0, Z10
+	VPSRLQ       $0x26, Z0, Z0
+	VMOVDQU64    384(BX), Z11
+	VPSLLQ       $0x1a, Z11, Z12
+	VMOVDQU64    Z4, 320(DI)
+	VPORQ        Z10, Z3, Z3
+	VPORQ        Z12, Z0, Z0
+	VPSRLQ       $0x19, Z11, Z11
+	VPANDQ       Z1, Z3, Z3
+	VMOVDQU64    448(BX), Z4
+	VPSLLQ       $0x27, Z4, Z10
+	VPANDQ       Z1, Z0, Z0
+	VPSRLQ       $0x0c, Z4, Z4
+	VPORQ        Z10, Z11, Z11
+	VPADDQ       Z6, Z5, Z5
+	VPANDQ       Z1, Z4, Z4
+	VPADDQ       Z6, Z3, Z3
+	VPANDQ       Z1, Z11, Z11
+	VPADDQ       Z6, Z0, Z0
+	VPADDQ       Z6, Z4, Z4
+	VPANDQ       Z7, Z5, Z10
+	VPADDQ       Z6, Z11, Z11
+	VPSRLQ       $0x33, Z5, Z5
+	VPSRLQ       $0x33, Z4, Z12
+	VPANDQ       Z7, Z3, Z13
+	VPSRLQ       $0x33, Z3, Z3
+	VPANDQ       Z7, Z0, Z14
+	VPADDQ       Z5, Z13, Z13
+	VPSRLQ       $0x33, Z0, Z0
+	VPADDQ       Z3, Z14, Z14
+	VPANDQ       Z7, Z11, Z3
+	VSUBPD       Z2, Z13, Z13
+	VPSRLQ       $0x33, Z11, Z11
+	VSUBPD       Z2, Z14, Z14
+	VPADDQ       Z0, Z3, Z3
+	VPANDQ       Z7, Z4, Z4
+	VMOVDQU64    Z13, 448(DI)
+	VSUBPD       Z2, Z3, Z3
+	VMOVDQU64    Z14, 512(DI)
+	VPADDQ       Z11, Z4, Z4
+	VMOVDQU64    512(BX), Z0
+	VPANDQ       Z0, Z1, Z5
+	VMOVDQU64    Z3, 576(DI)
+	VPSRLQ       $0x33, Z0, Z0
+	VSUBPD       Z2, Z4, Z4
+	VMOVDQU64    576(BX), Z3
+	VPSLLQ       $0x0d, Z3, Z11
+	VPSRLQ       $0x26, Z3, Z3
+	VMOVDQU64    640(BX), Z13
+	VPSLLQ       $0x1a, Z13, Z14
+	VMOVDQU64    Z4, 640(DI)
+	VPORQ        Z11, Z0, Z0
+	VPORQ        Z14, Z3, Z3
+	VPSRLQ       $0x19, Z13, Z13
+	VPANDQ       Z1, Z0, Z0
+	VMOVDQU64    704(BX), Z4
+	VPSLLQ       $0x27, Z4, Z11
+	VPANDQ       Z1, Z3, Z3
+	VPSRLQ       $0x0c, Z4, Z4
+	VPORQ        Z11, Z13, Z13
+	VPADDQ       Z6, Z5, Z5
+	VPANDQ       Z1, Z4, Z4
+	VPADDQ       Z6, Z0, Z0
+	VPBROADCASTQ constants<>+64(SB), Z11
+	VPMULUDQ     Z11, Z9, Z9
+	VPANDQ       Z1, Z13, Z13
+	VPADDQ       Z6, Z3, Z3
+	VPADDQ       Z6, Z4, Z4
+	VPANDQ       Z7, Z5, Z14
+	VPMULUDQ     Z11, Z12, Z12
+	VPADDQ       Z6, Z13, Z13
+	VPSRLQ       $0x33, Z5, Z5
+	VPSRLQ       $0x33, Z4, Z15
+	VPANDQ       Z7, Z0, Z16
+	VPSRLQ       $0x33, Z0, Z0
+	VPANDQ       Z7, Z3, Z17
+	VPMULUDQ     Z11, Z15, Z15
+	VPADDQ       Z5, Z16, Z16
+	VPSRLQ       $0x33, Z3, Z3
+	VPADDQ       Z0, Z17, Z17
+	VPANDQ       Z7, Z13, Z0
+	VSUBPD       Z2, Z16, Z16
+	VPSRLQ       $0x33, Z13, Z13
+	VSUBPD       Z2, Z17, Z17
+	VPADDQ       Z3, Z0, Z0
+	VPANDQ       Z7, Z4, Z4
+	VMOVDQU64    Z16, 768(DI)
+	VSUBPD       Z2, Z0, Z0
+	VMOVDQU64    Z17, 832(DI)
+	VPADDQ       Z13, Z4, Z4
+	VMOVDQU64    768(BX), Z3
+	JMP          on150
+
+on150:
+	VPANDQ       Z3, Z1, Z5
+	VMOVDQU64    Z0, 896(DI)
+	VPSRLQ       $0x33, Z3, Z3
+	VSUBPD       Z2, Z4, Z4
+	VMOVDQU64    832(BX), Z0
+	VPSLLQ       $0x0d, Z0, Z13
+	VPSRLQ       $0x26, Z0, Z0
+	VMOVDQU64    896(BX), Z16
+	VPSLLQ       $0x1a, Z16, Z17
+	VMOVDQU64    Z4, 960(DI)
+	VPORQ        Z13, Z3, Z3
+	VPORQ        Z17, Z0, Z0
+	VPSRLQ       $0x19, Z16, Z16
+	VPANDQ       Z1, Z3, Z3
+	VMOVDQU64    960(BX), Z4
+	VPSLLQ       $0x27, Z4, Z13
+	VPANDQ       Z1, Z0, Z0
+	VPSRLQ       $0x0c, Z4, Z4
+	VPORQ        Z13, Z16, Z16
+	VPADDQ       Z9, Z8, Z8
+	VPANDQ       Z1, Z4, Z4
+	VPADDQ       Z12, Z10, Z10
+	VPANDQ       Z1, Z16, Z16
+	VPBROADCASTQ constants<>+320(SB), Z1
+	VSUBPD       Z1, Z8, Z8
+	VSUBPD       Z1, Z10, Z10
+	VPADDQ       Z15, Z14, Z14
+	VMOVDQU64    Z8, 64(DI)
+	VPADDQ       Z6, Z5, Z5
+	VMOVDQU64    Z10, 384(DI)
+	VSUBPD       Z1, Z14, Z14
+	VPADDQ       Z6, Z3, Z3
+	VPADDQ       Z6, Z0, Z0
+	VMOVDQU64    Z14, 704(DI)
+	VPADDQ       Z6, Z16, Z16
+	VPADDQ       Z6, Z4, Z4
+	VPANDQ       Z7, Z5, Z6
+	VPSRLQ       $0x33, Z5, Z5
+	VPANDQ       Z7, Z3, Z8
+	VPSRLQ       $0x33, Z4, Z9
+	VPSRLQ       $0x33, Z3, Z3
+	VPADDQ       Z5, Z8, Z8
+	VPANDQ       Z7, Z0, Z5
+	VPMULUDQ     Z11, Z9, Z9
+	VPSRLQ       $0x33, Z0, Z0
+	VPANDQ       Z7, Z16, Z10
+	VSUBPD       Z2, Z8, Z8
+	VPADDQ       Z3, Z5, Z5
+	VPADDQ       Z0, Z10, Z10
+	VPSRLQ       $0x33, Z16, Z16
+	VSUBPD       Z2, Z5, Z5
+	VPANDQ       Z7, Z4, Z4
+	VPADDQ       Z9, Z6, Z6
+	VSUBPD       Z2, Z10, Z10
+	VPADDQ       Z16, Z4, Z4
+	VMOVDQU64    Z8, 1088(DI)
+	VSUBPD       Z1, Z6, Z6
+	VMOVDQU64    Z5, 1152(DI)
+	VSUBPD       Z2, Z4, Z4
+	VMOVDQU64    Z10, 1216(DI)
+	VMOVDQU64    Z6, 1024(DI)
+	VMOVDQU64    Z4, 1280(DI)
+	LEAQ         2624(DI), AX
+	LEAQ         704(DI), R11
+	LEAQ         1024(DI), R12
+	CALL         ·mul<>(SB)
+	LEAQ         2944(DI), AX
+	LEAQ         64(DI), R11
+	LEAQ         384(DI), R12
+	CALL         ·mul<>(SB)
+	LEAQ         3264(DI), AX
+	LEAQ         704(DI), R11
+	LEAQ         384(DI), R12
+	CALL         ·mul<>(SB)
+	LEAQ         3584(DI), AX
+	LEAQ         2624(DI), R11
+	LEAQ         2624(DI), R12
+	CALL         ·mul<>(SB)
+	LEAQ         3904(DI), AX
+	LEAQ         2944(DI), R11
+	LEAQ         2944(DI), R12
+	CALL         ·mul<>(SB)
+	VPBROADCASTQ constants<>+0(SB), Z0
+	VMOVDQU64    3584(DI), Z1
+	VADDPD       Z1, Z0, Z2
+	VMOVDQU64    3648(DI), Z3
+	VADDPD       Z3, Z0, Z4
+	VMOVDQU64    3712(DI), Z5
+	VADDPD       Z5, Z0, Z6
+	VMOVDQU64    3776(DI), Z7
+	VADDPD       Z7, Z0, Z8
+	VMOVDQU64    3840(DI), Z9
+	VADDPD       Z9, Z0, Z10
+	VMOVDQU64    3904(DI), Z11
+	VADDPD       Z11, Z0, Z12
+	VMOVDQU64    3968(DI), Z13
+	VADDPD       Z13, Z0, Z14
+	VMOVDQU64    4032(DI), Z15
+	VADDPD       Z15, Z0, Z16
+	VMOVDQU64    4096(DI), Z17
+	VADDPD       Z17, Z0, Z18
+	VMOVDQU64    4160(DI), Z19
+	VADDPD       Z19, Z0, Z20
+	VPADDQ       Z12, Z2, Z2
+	VPADDQ       Z14, Z4, Z4
+	VPADDQ       Z16, Z6, Z6
+	VPADDQ       Z18, Z8, Z8
+	VPADDQ       Z20, Z10, Z10
+	VADDPD       Z0, Z1, Z1
+	VADDPD       Z0, Z3, Z3
+	VADDPD       Z0, Z5, Z5
+	VADDPD       Z0, Z7, Z7
+	VADDPD       Z0, Z9, Z9
+	VADDPD       Z0, Z11, Z11
+	VADDPD       Z0, Z13, Z13
+	VADDPD       Z0, Z15, Z15
+	VADDPD       Z0, Z17, Z17
+	VADDPD       Z0, Z19, Z19
+	VPSUBQ       Z11, Z1, Z1
+	VPSUBQ       Z13, Z3, Z3
+	VPSUBQ       Z15, Z5, Z5
+	VPSUBQ       Z17, Z7, Z7
+	VPSUBQ       Z19, Z9, Z9
+	VADDPD       2944(DI), Z0, Z11
+	VADDPD       3008(DI), Z0, Z12
+	VADDPD       3072(DI), Z0, Z13
+	VADDPD       3136(DI), Z0, Z14
+	VADDPD       3200(DI), Z0, Z15
+	VADDPD       2624(DI), Z0, Z16
+	VADDPD       2688(DI), Z0, Z17
+	VADDPD       2752(DI), Z0, Z18
+	VADDPD       2816(DI), Z0, Z19
+	VADDPD       2880(DI), Z0, Z20
+	VPADDQ       Z16, Z11, Z11
+	VPADDQ       Z17, Z12, Z12
+	VPADDQ       Z18, Z13, Z13
+	VPADDQ       Z19, Z14, Z14
+	VPADDQ       Z20, Z15, Z15
+	VPBROADCASTQ constants<>+1728(SB), Z16
+	VPADDQ       Z16, Z11, Z11
+	VPBROADCASTQ constants<>+1760(SB), Z17
+	VPADDQ       Z17, Z12, Z12
+	VPADDQ       Z17, Z13, Z13
+	VPADDQ       Z17, Z14, Z14
+	VPADDQ       Z17, Z15, Z15
+	VPBROADCASTQ constants<>+192(SB), Z18
+	VPANDQ       Z18, Z11, Z19
+	VPSRLQ       $0x33, Z11, Z11
+	VPSRLQ       $0x33, Z15, Z20
+	VPANDQ       Z18, Z12, Z21
+	VPSRLQ       $0x33, Z12, Z12
+	VPANDQ       Z18, Z13, Z22
+	VPBROADCASTQ constants<>+64(SB), Z23
+	VPMULUDQ     Z23, Z20, Z20
+	VPADDQ       Z11, Z21, Z21
+	VPSRLQ       $0x33, Z13, Z13
+	VPADDQ       Z12, Z22, Z22
+	VPANDQ       Z18, Z14, Z11
+	VPBROADCASTQ constants<>+288(SB), Z12
+	VSUBPD       Z12, Z21, Z21
+	VPSRLQ       $0x33, Z14, Z14
+	VSUBPD       Z12, Z22, Z22
+	VPADDQ       Z13, Z11, Z11
+	VPADDQ       Z20, Z19, Z19
+	VPANDQ       Z18, Z15, Z15
+	VSUBPD       Z12, Z11, Z11
+	VMOVDQU64    Z21, 4608(DI)
+	VPBROADCASTQ constants<>+320(SB), Z13
+	VSUBPD       Z13, Z19, Z19
+	VPADDQ       Z14, Z15, Z15
+	VMOVDQU64    Z22, 4672(DI)
+	VMOVDQU64    Z11, 4736(DI)
+	VSUBPD       Z12, Z15, Z15
+	VMOVDQU64    Z19, 4544(DI)
+	VMOVDQU64    Z15, 4800(DI)
+	VMOVDQU64    Z1, 8384(DI)
+	VMOVDQU64    Z2, 8448(DI)
+	VMOVDQU64    Z3, 8512(DI)
+	VMOVDQU64    Z4, 8576(DI)
+	VMOVDQU64    Z5, 8640(DI)
+	VMOVDQU64    Z6, 8704(DI)
+	VMOVDQU64    Z7, 8768(DI)
+	VMOVDQU64    Z8, 8832(DI)
+	VMOVDQU64    Z9, 8896(DI)
+	VMOVDQU64    Z10, 8960(DI)
+	LEAQ         4224(DI), AX
+	LEAQ         4544(DI), R11
+	LEAQ         4544(DI), R12
+	CALL         ·mul<>(SB)
+	VPBROADCASTQ constants<>+0(SB), Z0
+	VADDPD       4224(DI), Z0, Z1
+	VADDPD       4288(DI), Z0, Z2
+	VADDPD       4352(DI), Z0, Z3
+	VADDPD       4416(DI), Z0, Z4
+	VADDPD       4480(DI), Z0, Z5
+	VMOVDQU64    8448(DI), Z6
+	VPSUBQ       Z6, Z1, Z1
+	VMOVDQU64    8576(DI), Z7
+	VPSUBQ       Z7, Z2, Z2
+	VMOVDQU64    8704(DI), Z8
+	VPSUBQ       Z8, Z3, Z3
+	VMOVDQU64    8832(DI), Z9
+	VPSUBQ       Z9, Z4, Z4
+	VMOVDQU64    8960(DI), Z10
+	VPSUBQ       Z10, Z5, Z5
+	VMOVDQU64    Z1, 9024(DI)
+	VMOVDQU64    Z2, 9088(DI)
+	VMOVDQU64    Z3, 9152(DI)
+	VMOVDQU64    Z4, 9216(DI)
+	VMOVDQU64    Z5, 9280(DI)
+	LEAQ         4864(DI), AX
+	LEAQ         3264(DI), R11
+	LEAQ         3264(DI), R12
+	CALL         ·mul<>(SB)
+	VPBROADCASTQ constants<>+0(SB), Z0
+	VMOVDQU64    4864(DI), Z1
+	VADDPD       Z1, Z0, Z2
+	VMOVDQU64    4928(DI), Z3
+	VADDPD       Z3, Z0, Z4
+	VMOVDQU64    4992(DI), Z5
+	VADDPD       Z5, Z0, Z6
+	VMOVDQU64    5056(DI), Z7
+	VADDPD       Z7, Z0, Z8
+	VMOVDQU64    5120(DI), Z9
+	VADDPD       Z9, Z0, Z10
+	VADDPD       Z0, Z1, Z1
+	VADDPD       Z0, Z3, Z3
+	VADDPD       Z0, Z5, Z5
+	VADDPD       Z0, Z7, Z7
+	VADDPD       Z0, Z9, Z9
+	VPADDQ       Z1, Z2, Z2
+	VPADDQ       Z3, Z4, Z4
+	VPADDQ       Z5, Z6, Z6
+	VPADDQ       Z7, Z8, Z8
+	VPADDQ       Z9, Z10, Z10
+	VMOVDQU64    8384(DI), Z1
+	VPSUBQ       Z1, Z2, Z2
+	VMOVDQU64    8512(DI), Z3
+	VPSUBQ       Z3, Z4, Z4
+	VMOVDQU64    8640(DI), Z5
+	VPSUBQ       Z5, Z6, Z6
+	VMOVDQU64    8768(DI), Z7
+	VPSUBQ       Z7, Z8, Z8
+	VMOVDQU64    8896(DI), Z9
+	VPSUBQ       Z9, Z10, Z10
+	VPBROADCASTQ constants<>+1792(SB), Z11
+	VPADDQ       Z11, Z1, Z1
+	VPBROADCASTQ constants<>+1824(SB), Z12
+	VPADDQ       Z12, Z3, Z3
+	VPADDQ       Z12, Z5, Z5
+	VPADDQ       Z12, Z7, Z7
+	VPADDQ       Z12, Z9, Z9
+	VPBROADCASTQ constants<>+192(SB), Z13
+	VPANDQ       Z13, Z1, Z14
+	VPSRLQ       $0x33, Z1, Z1
+	VPANDQ       Z13, Z3, Z15
+	VPSRLQ       $0x33, Z9, Z16
+	VPSRLQ       $0x33, Z3, Z3
+	VPADDQ       Z1, Z15, Z15
+	VPANDQ       Z13, Z5, Z1
+	VPBROADCASTQ constants<>+64(SB), Z17
+	VPMULUDQ     Z17, Z16, Z16
+	VPSRLQ       $0x33, Z5, Z5
+	VPANDQ       Z13, Z7, Z18
+	VPBROADCASTQ constants<>+288(SB), Z19
+	VSUBPD       Z19, Z15, Z15
+	VPADDQ       Z3, Z1, Z1
+	VPADDQ       Z5, Z18, Z18
+	VPSRLQ       $0x33, Z7, Z7
+	VSUBPD       Z19, Z1, Z1
+	VPANDQ       Z13, Z9, Z9
+	VPADDQ       Z16, Z14, Z14
+	VSUBPD       Z19, Z18, Z18
+	VPADDQ       Z7, Z9, Z9
+	VMOVDQU64    Z15, 5568(DI)
+	VPBROADCASTQ constants<>+320(SB), Z3
+	VSUBPD       Z3, Z14, Z14
+	VMOVDQU64    Z1, 5632(DI)
+	VSUBPD       Z19, Z9, Z9
+	VMOVDQU64    Z18, 5696(DI)
+	VMOVDQU64    Z14, 5504(DI)
+	VPBROADCASTQ constants<>+1728(SB), Z1
+	VPADDQ       8448(DI), Z1, Z5
+	VMOVDQU64    Z9, 5760(DI)
+	VPBROADCASTQ constants<>+1760(SB), Z7
+	VPADDQ       8576(DI), Z7, Z9
+	VPADDQ       8704(DI), Z7, Z14
+	VPADDQ       8832(DI), Z7, Z15
+	VPADDQ       8960(DI), Z7, Z16
+	VPANDQ       Z13, Z5, Z18
+	VPSRLQ       $0x33, Z5, Z5
+	VPANDQ       Z13, Z9, Z20
+	VPSRLQ       $0x33, Z16, Z21
+	VPSRLQ       $0x33, Z9, Z9
+	VPADDQ       Z5, Z20, Z20
+	VPANDQ       Z13, Z14, Z5
+	VPMULUDQ     Z17, Z21, Z21
+	VPSRLQ       $0x33, Z14, Z14
+	VPANDQ       Z13, Z15, Z22
+	VSUBPD       Z19, Z20, Z20
+	VPADDQ       Z9, Z5, Z5
+	VPADDQ       Z14, Z22, Z22
+	VPSRLQ       $0x33, Z15, Z15
+	VSUBPD       Z19, Z5, Z5
+	VPANDQ       Z13, Z16, Z16
+	VPADDQ       Z21, Z18, Z18
+	VSUBPD       Z19, Z22, Z22
+	VPADDQ       Z15, Z16, Z16
+	VMOVDQU64    Z20, 5888(DI)
+	VSUBPD       Z3, Z18, Z18
+	VMOVDQU64    Z5, 5952(DI)
+	VSUBPD       Z19, Z16, Z16
+	VMOVDQU64    Z22, 6016(DI)
+	VMOVDQU64    Z18, 5824(DI)
+	VMOVDQU64    Z16, 6080(DI)
+	VMOVDQU64    Z2, 8960(DI)
+	VMOVDQU64    Z4, 8832(DI)
+	VMOVDQU64    Z6, 8704(DI)
+	VMOVDQU64    Z8, 8576(DI)
+	VMOVDQU64    Z10, 8448(DI)
+	LEAQ         5184(DI), AX
+	LEAQ         5504(DI), R11
+	LEAQ         5824(DI), R12
+	CALL         ·mul<>(SB)
+	VMOVDQU64    9024(DI), Z0
+	VPADDQ.BCST  constants<>+1984(SB), Z0, Z0
+	VPBROADCASTQ constants<>+2016(SB), Z1
+	VPADDQ       9088(DI), Z1, Z2
+	VPADDQ       9152(DI), Z1, Z3
+	VPADDQ       9216(DI), Z1, Z4
+	VPADDQ       9280(DI), Z1, Z1
+	VPBROADCASTQ constants<>+192(SB), Z5
+	VPANDQ       Z5, Z0, Z6
+	VPSRLQ       $0x33, Z0, Z0
+	VPANDQ       Z5, Z2, Z7
+	VPSRLQ       $0x33, Z1, Z8
+	VPSRLQ       $0x33, Z2, Z2
+	VPADDQ       Z0, Z7, Z7
+	VPANDQ       Z5, Z3, Z0
+	VPBROADCASTQ constants<>+64(SB), Z9
+	VPMULUDQ     Z9, Z8, Z8
+	VPSRLQ       $0x33, Z3, Z3
+	VPANDQ       Z5, Z4, Z10
+	VPBROADCASTQ constants<>+288(SB), Z11
+	VSUBPD       Z11, Z7, Z7
+	VPADDQ       Z2, Z0, Z0
+	VPADDQ       Z3, Z10, Z10
+	VPSRLQ       $0x33, Z4, Z4
+	VSUBPD       Z11, Z0, Z0
+	VPANDQ       Z5, Z1, Z1
+	VPADDQ       Z8, Z6, Z6
+	VSUBPD       Z11, Z10, Z10
+	VPADDQ       Z4, Z1, Z1
+	VMOVDQU64    Z7, 6528(DI)
+	VPBROADCASTQ constants<>+320(SB), Z2
+	VSUBPD       Z2, Z6, Z6
+	VMOVDQU64    Z0, 6592(DI)
+	VSUBPD       Z11, Z1, Z1
+	VMOVDQU64    Z10, 6656(DI)
+	VMOVDQU64    Z6, 6464(DI)
+	VMOVDQU64    8960(DI), Z0
+	VPADDQ.BCST  constants<>+2048(SB), Z0, Z0
+	VMOVDQU64    Z1, 6720(DI)
+	VPBROADCASTQ constants<>+2080(SB), Z1
+	VPADDQ       8832(DI), Z1, Z3
+	VPADDQ       8704(DI), Z1, Z4
+	VPADDQ       8576(DI), Z1, Z6
+	VPADDQ       8448(DI), Z1, Z1
+	VPANDQ       Z5, Z0, Z7
+	VPSRLQ       $0x33, Z0, Z0
+	VPANDQ       Z5, Z3, Z8
+	VPSRLQ       $0x33, Z1, Z10
+	VPSRLQ       $0x33, Z3, Z3
+	VPADDQ       Z0, Z8, Z8
+	VPANDQ       Z5, Z4, Z0
+	VPMULUDQ     Z9, Z10, Z10
+	VPSRLQ       $0x33, Z4, Z4
+	VPANDQ       Z5, Z6, Z12
+	VSUBPD       Z11, Z8, Z8
+	VPADDQ       Z3, Z0, Z0
+	VPADDQ       Z4, Z12, Z12
+	VPSRLQ       $0x33, Z6, Z6
+	VSUBPD       Z11, Z0, Z0
+	VPANDQ       Z5, Z1, Z1
+	VPADDQ       Z10, Z7, Z7
+	VSUBPD       Z11, Z12, Z12
+	VPADDQ       Z6, Z1, Z1
+	VMOVDQU64    Z8, 6848(DI)
+	VSUBPD       Z2, Z7, Z7
+	VMOVDQU64    Z0, 6912(DI)
+	VSUBPD       Z11, Z1, Z1
+	VMOVDQU64    Z12, 6976(DI)
+	VMOVDQU64    Z7, 6784(DI)
+	VMOVDQU64    Z1, 7040(DI)
+	LEAQ         6144(DI), AX
+	LEAQ         6464(DI), R11
+	LEAQ         6784(DI), R12
+	CALL         ·mul<>(SB)
+	LEAQ         7104(DI), AX
+	LEAQ         6464(DI), R11
+	LEAQ         5824(DI), R12
+	CALL         ·mul<>(SB)
+	LEAQ         7424(DI), AX
+	LEAQ         5504(DI), R11
+	LEAQ         6784(DI), R12
+	CALL         ·mul<>(SB)
+	VPBROADCASTQ constants<>+0(SB), Z0
+	VMOVDQU64    5184(DI), Z1
+	VADDPD       Z1, Z0, Z2
+	VMOVDQU64    5248(DI), Z3
+	VADDPD       Z3, Z0, Z4
+	VMOVDQU64    5312(DI), Z5
+	VADDPD       Z5, Z0, Z6
+	VMOVDQU64    5376(DI), Z7
+	VADDPD       Z7, Z0, Z8
+	VMOVDQU64    5440(DI), Z9
+	VADDPD       Z9, Z0, Z10
+	VMOVDQU64    6144(DI), Z11
+	VADDPD       Z11, Z0, Z12
+	VMOVDQU64    6208(DI), Z13
+	VADDPD       Z13, Z0, Z14
+	VMOVDQU64    6272(DI), Z15
+	VADDPD       Z15, Z0, Z16
+	VMOVDQU64    6336(DI), Z17
+	VADDPD       Z17, Z0, Z18
+	VMOVDQU64    6400(DI), Z19
+	VADDPD       Z19, Z0, Z20
+	VPADDQ       Z12, Z2, Z2
+	VPADDQ       Z14, Z4, Z4
+	VPADDQ       Z16, Z6, Z6
+	VPADDQ       Z18, Z8, Z8
+	VPADDQ       Z20, Z10, Z10
+	VADDPD       Z0, Z1, Z1
+	VADDPD       Z0, Z3, Z3
+	VADDPD       Z0, Z5, Z5
+	VADDPD       Z0, Z7, Z7
+	VADDPD       Z0, Z9, Z9
+	VADDPD       Z0, Z11, Z11
+	VADDPD       Z0, Z13, Z13
+	VADDPD       Z0, Z15, Z15
+	VADDPD       Z0, Z17, Z17
+	VADDPD       Z0, Z19, Z19
+	VPSUBQ       Z11, Z1, Z1
+	VPSUBQ       Z13, Z3, Z3
+	VPSUBQ       Z15, Z5, Z5
+	VPSUBQ       Z17, Z7, Z7
+	VPSUBQ       Z19, Z9, Z9
+	VPBROADCASTQ constants<>+512(SB), Z0
+	VPADDQ.BCST  constants<>+1568(SB), Z0, Z11
+	VPADDQ.BCST  constants<>+1600(SB), Z0, Z12
+	VPADDQ.BCST  constants<>+1632(SB), Z0, Z13
+	VPADDQ.BCST  constants<>+1664(SB), Z0, Z14
+	VPADDQ.BCST  constants<>+1696(SB), Z0, Z0
+	VPBROADCASTQ constants<>+192(SB), Z15
+	VPANDQ       Z15, Z11, Z16
+	VPSRLQ       $0x33, Z11, Z11
+	VPANDQ       Z15, Z12, Z17
+	VPSRLQ       $0x33, Z0, Z18
+	VPSRLQ       $0x33, Z12, Z12
+	VPADDQ       Z11, Z17, Z17
+	VPANDQ       Z15, Z13, Z11
+	VPBROADCASTQ constants<>+64(SB), Z19
+	VPMULUDQ     Z19, Z18, Z18
+	VPSRLQ       $0x33, Z13, Z13
+	VPANDQ       Z15, Z14, Z20
+	VPBROADCASTQ constants<>+288(SB), Z21
+	VSUBPD       Z21, Z17, Z17
+	VPADDQ       Z12, Z11, Z11
+	VPADDQ       Z13, Z20, Z20
+	VPSRLQ       $0x33, Z14, Z14
+	VSUBPD       Z21, Z11, Z11
+	VPANDQ       Z15, Z0, Z0
+	VPADDQ       Z18, Z16, Z16
+	VSUBPD       Z21, Z20, Z20
+	VPADDQ       Z14, Z0, Z0
+	VMOVDQU64    Z17, 8128(DI)
+	VPBROADCASTQ constants<>+320(SB), Z12
+	VSUBPD       Z12, Z16, Z16
+	VMOVDQU64    Z11, 8192(DI)
+	VSUBPD       Z21, Z0, Z0
+	VMOVDQU64    Z20, 8256(DI)
+	VMOVDQU64    Z16, 8064(DI)
+	VMOVDQU64    Z0, 8320(DI)
+	VMOVDQU64    Z1, 8448(DI)
+	VMOVDQU64    Z2, 8576(DI)
+	VMOVDQU64    Z3, 8704(DI)
+	VMOVDQU64    Z4, 8832(DI)
+	VMOVDQU64    Z5, 8960(DI)
+	VMOVDQU64    Z6, 9280(DI)
+	VMOVDQU64    Z7, 9216(DI)
+	VMOVDQU64    Z8, 9152(DI)
+	VMOVDQU64    Z9, 9088(DI)
+	VMOVDQU64    Z10, 9024(DI)
+	LEAQ         7744(DI), AX
+	LEAQ         7104(DI), R11
+	LEAQ         8064(DI), R12
+	CALL         ·mul<>(SB)
+	VMOVDQU64    8576(DI), Z0
+	VPADDQ.BCST  constants<>+1728(SB), Z0, Z0
+	VPBROADCASTQ constants<>+1760(SB), Z1
+	VPADDQ       8832(DI), Z1, Z2
+	VPADDQ       9280(DI), Z1, Z3
+	VPADDQ       9152(DI), Z1, Z4
+	VPADDQ       9024(DI), Z1, Z1
+	VPBROADCASTQ constants<>+192(SB), Z5
+	VPANDQ       Z5, Z0, Z6
+	VPSRLQ       $0x33, Z0, Z0
+	VPANDQ       Z5, Z2, Z7
+	VPSRLQ       $0x33, Z1, Z8
+	VPSRLQ       $0x33, Z2, Z2
+	VPADDQ       Z0, Z7, Z7
+	VPANDQ       Z5, Z3, Z0
+	VPBROADCASTQ constants<>+64(SB), Z9
+	VPMULUDQ     Z9, Z8, Z8
+	VPSRLQ       $0x33, Z3, Z3
+	VPANDQ       Z5, Z4, Z10
+	VPBROADCASTQ constants<>+288(SB), Z11
+	VSUBPD       Z11, Z7, Z7
+	VPADDQ       Z2, Z0, Z0
+	VPADDQ       Z3, Z10, Z10
+	VPSRLQ       $0x33, Z4, Z4
+	VSUBPD       Z11, Z0, Z0
+	VPANDQ       Z5, Z1, Z1
+	VPADDQ       Z8, Z6, Z6
+	VSUBPD       Z11, Z10, Z10
+	VPADDQ       Z4, Z1, Z1
+	VMOVDQU64    Z7, 1408(DI)
+	VPBROADCASTQ constants<>+320(SB), Z2
+	VSUBPD       Z2, Z6, Z6
+	VMOVDQU64    Z0, 1472(DI)
+	VSUBPD       Z11, Z1, Z1
+	VMOVDQU64    Z10, 1536(DI)
+	VMOVDQU64    Z6, 1344(DI)
+	VMOVDQU64    8448(DI), Z0
+	VPADDQ.BCST  constants<>+1792(SB), Z0, Z0
+	VMOVDQU64    Z1, 1600(DI)
+	VPBROADCASTQ constants<>+1824(SB), Z1
+	VPADDQ       8704(DI), Z1, Z3
+	VPADDQ       8960(DI), Z1, Z4
+	VPADDQ       9216(DI), Z1, Z6
+	VPADDQ       9088(DI), Z1, Z1
+	VPANDQ       Z5, Z0, Z7
+	VPSRLQ       $0x33, Z0, Z0
+	VPANDQ       Z5, Z3, Z8
+	VPSRLQ       $0x33, Z1, Z10
+	VPSRLQ       $0x33, Z3, Z3
+	VPADDQ       Z0, Z8, Z8
+	VPANDQ       Z5, Z4, Z0
+	VPMULUDQ     Z9, Z10, Z10
+	VPSRLQ       $0x33, Z4, Z4
+	VPANDQ       Z5, Z6, Z9
+	VSUBPD       Z11, Z8, Z8
+	VPADDQ       Z3, Z0, Z0
+	VPADDQ       Z4, Z9, Z9
+	VPSRLQ       $0x33, Z6, Z6
+	VSUBPD       Z11, Z0, Z0
+	VPANDQ       Z5, Z1, Z1
+	VPADDQ       Z10, Z7, Z7
+	VSUBPD       Z11, Z9, Z9
+	VPADDQ       Z6, Z1, Z1
+	VMOVDQU64    Z8, 1728(DI)
+	VSUBPD       Z2, Z7, Z7
+	VMOVDQU64    Z0, 1792(DI)
+	VSUBPD       Z11, Z1, Z1
+	VMOVDQU64    Z9, 1856(DI)
+	VMOVDQU64    Z7, 1664(DI)
+	VMOVDQU64    7744(DI), Z0
+	VMOVDQU64    Z0, 1984(DI)
+	VMOVDQU64    Z1, 1920(DI)
+	VMOVDQU64    7808(DI), Z0
+	VMOVDQU64    Z0, 2048(DI)
+	VMOVDQU64    7872(DI), Z0
+	VMOVDQU64    Z0, 2112(DI)
+	VMOVDQU64    7936(DI), Z0
+	VMOVDQU64    Z0, 2176(DI)
+	VMOVDQU64    8000(DI), Z0
+	VMOVDQU64    Z0, 2240(DI)
+	VMOVDQU64    7424(DI), Z0
+	VMOVDQU64    Z0, 2304(DI)
+	VMOVDQU64    7488(DI), Z0
+	VMOVDQU64    Z0, 2368(DI)
+	VMOVDQU64    7552(DI), Z0
+	VMOVDQU64    Z0, 2432(DI)
+	VMOVDQU64    7616(DI), Z0
+	VMOVDQU64    Z0, 2496(DI)
+	VMOVDQU64    7680(DI), Z0
+	VMOVDQU64    Z0, 2560(DI)
+	MOVQ         $+8, DX
+	CMPQ         DX, $+0
+	JEQ          loop1_end
+
+loop1:
+	LEAQ         2624(DI), AX
+	LEAQ         704(DI), R11
+	LEAQ         1024(DI), R12
+	CALL         ·mul<>(SB)
+	LEAQ         2944(DI), AX
+	LEAQ         64(DI), R11
+	LEAQ         384(DI), R12
+	CALL         ·mul<>(SB)
+	LEAQ         3264(DI), AX
+	LEAQ         64(DI), R11
+	LEAQ         1024(DI), R12
+	CALL         ·mul<>(SB)
+	LEAQ         3584(DI), AX
+	LEAQ         704(DI), R11
+	LEAQ         384(DI), R12
+	CALL         ·mul<>(SB)
+	VPBROADCASTQ constants<>+0(SB), Z0
+	VMOVDQU64    2624(DI), Z1
+	VADDPD       Z1, Z0, Z2
+	VMOVDQU64    2688(DI), Z3
+	VADDPD       Z3, Z0, Z4
+	VMOVDQU64    2752(DI), Z5
+	VADDPD       Z5, Z0, Z6
+	VMOVDQU64    2816(DI), Z7
+	VADDPD       Z7, Z0, Z8
+	VMOVDQU64    2880(DI), Z9
+	VADDPD       Z9, Z0, Z10
+	VMOVDQU64    2944(DI), Z11
+	VADDPD       Z11, Z0, Z12
+	VMOVDQU64    3008(DI), Z13
+	VADDPD       Z13, Z0, Z14
+	VMOVDQU64    3072(DI), Z15
+	VADDPD       Z15, Z0, Z16
+	VMOVDQU64    3136(DI), Z17
+	VADDPD       Z17, Z0, Z18
+	VMOVDQU64    3200(DI), Z19
+	VADDPD       Z19, Z0, Z20
+	VPADDQ       Z12, Z2, Z2
+	VPADDQ       Z14, Z4, Z4
+	VPADDQ       Z16, Z6, Z6
+	VPADDQ       Z18, Z8, Z8
+	VPADDQ       Z20, Z10, Z10
+	VADDPD       Z0, Z1, Z12
+	VADDPD       Z0, Z3, Z14
+	VADDPD       Z0, Z5, Z16
+	VADDPD       Z0, Z7, Z18
+	VADDPD       Z0, Z9, Z20
+	VADDPD       Z0, Z11, Z21
+	VADDPD       Z0, Z13, Z22
+	VADDPD       Z0, Z15, Z23
+	VADDPD       Z0, Z17, Z24
+	VADDPD       Z0, Z19, Z25
+	VPSUBQ       Z21, Z12, Z12
+	VPSUBQ       Z22, Z14, Z14
+	VPSUBQ       Z23, Z16, Z16
+	VPSUBQ       Z24, Z18, Z18
+	VPSUBQ       Z25, Z20, Z20
+	VPBROADCASTQ constants<>+512(SB), Z21
+	VPADDQ.BCST  constants<>+1568(SB), Z21, Z22
+	VPADDQ.BCST  constants<>+1600(SB), Z21, Z23
+	VPADDQ.BCST  constants<>+1632(SB), Z21, Z24
+	VPADDQ.BCST  constants<>+1664(SB), Z21, Z25
+	VPADDQ.BCST  constants<>+1696(SB), Z21, Z21
+	VPBROADCASTQ constants<>+192(SB), Z26
+	VPANDQ       Z26, Z22, Z27
+	VPSRLQ       $0x33, Z22, Z22
+	VPANDQ       Z26, Z23, Z28
+	VPSRLQ       $0x33, Z21, Z29
+	VPSRLQ       $0x33, Z23, Z23
+	VPADDQ       Z22, Z28, Z28
+	VPANDQ       Z26, Z24, Z22
+	VPBROADCASTQ constants<>+64(SB), Z30
+	VPMULUDQ     Z30, Z29, Z29
+	VPSRLQ       $0x33, Z24, Z24
+	VPANDQ       Z26, Z25, Z31
+	VPBROADCASTQ constants<>+288(SB), Z19
+	VSUBPD       Z19, Z28, Z28
+	VPADDQ       Z23, Z22, Z22
+	VPADDQ       Z24, Z31, Z31
+	VPSRLQ       $0x33, Z25, Z25
+	VSUBPD       Z19, Z22, Z22
+	VPANDQ       Z26, Z21, Z21
+	VPADDQ       Z29, Z27, Z27
+	VSUBPD       Z19, Z31, Z31
+	VPADDQ       Z25, Z21, Z21
+	VMOVDQU64    Z28, 4288(DI)
+	VPBROADCASTQ constants<>+320(SB), Z23
+	VSUBPD       Z23, Z27, Z27
+	VMOVDQU64    Z22, 4352(DI)
+	VSUBPD       Z19, Z21, Z21
+	VMOVDQU64    Z31, 4416(DI)
+	VMOVDQU64    Z27, 4224(DI)
+	VMOVDQU64    Z21, 4480(DI)
+	VMOVDQU64    Z2, 9088(DI)
+	VMOVDQU64    Z4, 9216(DI)
+	VMOVDQU64    Z6, 8960(DI)
+	VMOVDQU64    Z8, 8704(DI)
+	VMOVDQU64    Z10, 8448(DI)
+	VMOVDQU64    Z12, 9024(DI)
+	VMOVDQU64    Z14, 9152(DI)
+	VMOVDQU64    Z16, 9280(DI)
+	VMOVDQU64    Z18, 8832(DI)
+	VMOVDQU64    Z20, 8576(DI)
+	LEAQ         3904(DI), AX
+	LEAQ         3264(DI), R11
+	LEAQ         4224(DI), R12
+	CALL         ·mul<>(SB)
+	VPBROADCASTQ constants<>+1728(SB), Z0
+	VPADDQ       9088(DI), Z0, Z1
+	VPBROADCASTQ constants<>+1760(SB), Z2
+	VPADDQ       9216(DI), Z2, Z3
+	VPADDQ       8960(DI), Z2, Z4
+	VPADDQ       8704(DI), Z2, Z5
+	VPADDQ       8448(DI), Z2, Z6
+	VPBROADCASTQ constants<>+192(SB), Z7
+	VPANDQ       Z7, Z1, Z8
+	VPSRLQ       $0x33, Z1, Z1
+	VPANDQ       Z7, Z3, Z9
+	VPSRLQ       $0x33, Z6, Z10
+	VPSRLQ       $0x33, Z3, Z3
+	VPADDQ       Z1, Z9, Z9
+	VPANDQ       Z7, Z4, Z1
+	VPBROADCASTQ constants<>+64(SB), Z11
+	VPMULUDQ     Z11, Z10, Z10
+	VPSRLQ       $0x33, Z4, Z4
+	VPANDQ       Z7, Z5, Z12
+	VPBROADCASTQ constants<>+288(SB), Z13
+	VSUBPD       Z13, Z9, Z9
+	VPADDQ       Z3, Z1, Z1
+	VPADDQ       Z4, Z12, Z12
+	VPSRLQ       $0x33, Z5, Z5
+	VSUBPD       Z13, Z1, Z1
+	VPANDQ       Z7, Z6, Z6
+	VPADDQ       Z10, Z8, Z8
+	VSUBPD       Z13, Z12, Z12
+	VPADDQ       Z5, Z6, Z6
+	VMOVDQU64    Z9, 4608(DI)
+	VPBROADCASTQ constants<>+320(SB), Z3
+	VSUBPD       Z3, Z8, Z8
+	VMOVDQU64    Z1, 4672(DI)
+	VSUBPD       Z13, Z6, Z6
+	VMOVDQU64    Z12, 4736(DI)
+	VMOVDQU64    Z8, 4544(DI)
+	VMOVDQU64    Z6, 4800(DI)
+	LEAQ         (CX), AX
+	LEAQ         4544(DI), R11
+	CALL         ·store<>(SB)
+	VPBROADCASTQ constants<>+1792(SB), Z0
+	VPADDQ       9024(DI), Z0, Z1
+	VPBROADCASTQ constants<>+1824(SB), Z2
+	VPADDQ       9152(DI), Z2, Z3
+	VPADDQ       9280(DI), Z2, Z4
+	VPADDQ       8832(DI), Z2, Z5
+	VPADDQ       8576(DI), Z2, Z6
+	VPBROADCASTQ constants<>+192(SB), Z7
+	VPANDQ       Z7, Z1, Z8
+	VPSRLQ       $0x33, Z1, Z1
+	VPANDQ       Z7, Z3, Z9
+	VPSRLQ       $0x33, Z6, Z10
+	VPSRLQ       $0x33, Z3, Z3
+	VPADDQ       Z1, Z9, Z9
+	VPANDQ       Z7, Z4, Z1
+	VPBROADCASTQ constants<>+64(SB), Z11
+	VPMULUDQ     Z11, Z10, Z10
+	VPSRLQ       $0x33, Z4, Z4
+	VPANDQ       Z7, Z5, Z12
+	VPBROADCASTQ constants<>+288(SB), Z13
+	VSUBPD       Z13, Z9, Z9
+	VPADDQ       Z3, Z1, Z1
+	VPADDQ       Z4, Z12, Z12
+	VPSRLQ       $0x33, Z5, Z5
+	VSUBPD       Z13, Z1, Z1
+	VPANDQ       Z7, Z6, Z6
+	VPADDQ       Z10, Z8, Z8
+	VSUBPD       Z13, Z12, Z12
+	VPADDQ       Z5, Z6, Z6
+	VMOVDQU64    Z9, 4928(DI)
+	VPBROADCASTQ constants<>+320(SB), Z3
+	VSUBPD       Z3, Z8, Z8
+	VMOVDQU64    Z1, 4992(DI)
+	VSUBPD       Z13, Z6, Z6
+	VMOVDQU64    Z12, 5056(DI)
+	VMOVDQU64    Z8, 4864(DI)
+	VMOVDQU64    Z6, 5120(DI)
+	LEAQ         256(CX), AX
+	LEAQ         4864(DI), R11
+	CALL         ·store<>(SB)
+	LEAQ         512(CX), AX
+	LEAQ         3904(DI), R11
+	CALL         ·store<>(SB)
+	LEAQ         768(CX), AX
+	LEAQ         3584(DI), R11
+	CALL         ·store<>(SB)
+	VPBROADCASTQ constants<>+0(SB), Z0
+	VMOVDQU64    2624(DI), Z1
+	VADDPD       Z1, Z0, Z2
+	VMOVDQU64    2688(DI), Z3
+	VADDPD       Z3, Z0, Z4
+	VMOVDQU64    2752(DI), Z5
+	VADDPD       Z5, Z0, Z6
+	VMOVDQU64    2816(DI), Z7
+	VADDPD       Z7, Z0, Z8
+	VMOVDQU64    2880(DI), Z9
+	VADDPD       Z9, Z0, Z10
+	VMOVDQU64    2944(DI), Z11
+	VADDPD       Z11, Z0, Z12
+	VMOVDQU64    3008(DI), Z13
+	VADDPD       Z13, Z0, Z14
+	VMOVDQU64    3072(DI), Z15
+	VADDPD       Z15, Z0, Z16
+	VMOVDQU64    3136(DI), Z17
+	VADDPD       Z17, Z0, Z18
+	VMOVDQU64    3200(DI), Z19
+	VADDPD       Z19, Z0, Z20
+	VPADDQ       Z12, Z2, Z2
+	VPADDQ       Z14, Z4, Z4
+	VPADDQ       Z16, Z6, Z6
+	VPADDQ       Z18, Z8, Z8
+	VPADDQ       Z20, Z10, Z10
+	VPBROADCASTQ constants<>+1728(SB), Z12
+	VPADDQ       Z12, Z2, Z2
+	VPBROADCASTQ constants<>+1760(SB), Z14
+	VPADDQ       Z14, Z4, Z4
+	VPADDQ       Z14, Z6, Z6
+	VPADDQ       Z14, Z8, Z8
+	VPADDQ       Z14, Z10, Z10
+	VPBROADCASTQ constants<>+192(SB), Z16
+	VPANDQ       Z16, Z2, Z18
+	VPSRLQ       $0x33, Z2, Z2
+	VPSRLQ       $0x33, Z10, Z20
+	VPANDQ       Z16, Z4, Z21
+	VPSRLQ       $0x33, Z4, Z4
+	VPANDQ       Z16, Z6, Z22
+	VPBROADCASTQ constants<>+64(SB), Z23
+	VPMULUDQ     Z23, Z20, Z20
+	VPADDQ       Z2, Z21, Z21
+	VPSRLQ       $0x33, Z6, Z6
+	VPADDQ       Z4, Z22, Z22
+	VPANDQ       Z16, Z8, Z2
+	VPBROADCASTQ constants<>+288(SB), Z4
+	VSUBPD       Z4, Z21, Z21
+	VPSRLQ       $0x33, Z8, Z8
+	VSUBPD       Z4, Z22, Z22
+	VPADDQ       Z6, Z2, Z2
+	VPADDQ       Z20, Z18, Z18
+	VPANDQ       Z16, Z10, Z10
+	VSUBPD       Z4, Z2, Z2
+	VMOVDQU64    Z21, 5568(DI)
+	VPBROADCASTQ constants<>+320(SB), Z6
+	VSUBPD       Z6, Z18, Z18
+	VPADDQ       Z8, Z10, Z10
+	VMOVDQU64    Z22, 5632(DI)
+	VMOVDQU64    Z2, 5696(DI)
+	VSUBPD       Z4, Z10, Z10
+	VMOVDQU64    Z18, 5504(DI)
+	VMOVDQU64    Z10, 5760(DI)
+	LEAQ         5184(DI), AX
+	LEAQ         5504(DI), R11
+	LEAQ         1344(DI), R12
+	CALL         ·mul<>(SB)
+	VPBROADCASTQ constants<>+0(SB), Z0
+	VADDPD       2624(DI), Z0, Z1
+	VADDPD       2688(DI), Z0, Z2
+	VADDPD       2752(DI), Z0, Z3
+	VADDPD       2816(DI), Z0, Z4
+	VADDPD       2880(DI), Z0, Z5
+	VADDPD       2944(DI), Z0, Z6
+	VADDPD       3008(DI), Z0, Z7
+	VADDPD       3072(DI), Z0, Z8
+	VADDPD       3136(DI), Z0, Z9
+	VADDPD       3200(DI), Z0, Z10
+	VPSUBQ       Z6, Z1, Z1
+	VPSUBQ       Z7, Z2, Z2
+	VPSUBQ       Z8, Z3, Z3
+	VPSUBQ       Z9, Z4, Z4
+	VPSUBQ       Z10, Z5, Z5
+	VPBROADCASTQ constants<>+1792(SB), Z6
+	VPADDQ       Z6, Z1, Z1
+	VPBROADCASTQ constants<>+1824(SB), Z7
+	VPADDQ       Z7, Z2, Z2
+	VPADDQ       Z7, Z3, Z3
+	VPADDQ       Z7, Z4, Z4
+	VPADDQ       Z7, Z5, Z5
+	VPBROADCASTQ constants<>+192(SB), Z8
+	VPANDQ       Z8, Z1, Z9
+	VPSRLQ       $0x33, Z1, Z1
+	VPSRLQ       $0x33, Z5, Z10
+	VPANDQ       Z8, Z2, Z11
+	VPSRLQ       $0x33, Z2, Z2
+	VPANDQ       Z8, Z3, Z12
+	VPBROADCASTQ constants<>+64(SB), Z13
+	VPMULUDQ     Z13, Z10, Z10
+	VPADDQ       Z1, Z11, Z11
+	VPSRLQ       $0x33, Z3, Z3
+	VPADDQ       Z2, Z12, Z12
+	VPANDQ       Z8, Z4, Z1
+	VPBROADCASTQ constants<>+288(SB), Z2
+	VSUBPD       Z2, Z11, Z11
+	VPSRLQ       $0x33, Z4, Z4
+	VSUBPD       Z2, Z12, Z12
+	VPADDQ       Z3, Z1, Z1
+	VPADDQ       Z10, Z9, Z9
+	VPANDQ       Z8, Z5, Z5
+	VSUBPD       Z2, Z1, Z1
+	VMOVDQU64    Z11, 6208(DI)
+	VPBROADCASTQ constants<>+320(SB), Z3
+	VSUBPD       Z3, Z9, Z9
+	VPADDQ       Z4, Z5, Z5
+	VMOVDQU64    Z12, 6272(DI)
+	VMOVDQU64    Z1, 6336(DI)
+	VSUBPD       Z2, Z5, Z5
+	VMOVDQU64    Z9, 6144(DI)
+	VMOVDQU64    Z5, 6400(DI)
+	LEAQ         5824(DI), AX
+	LEAQ         6144(DI), R11
+	LEAQ         1664(DI), R12
+	CALL         ·mul<>(SB)
+	VPBROADCASTQ constants<>+0(SB), Z0
+	VMOVDQU64    5184(DI), Z1
+	VADDPD       Z1, Z0, Z2
+	VMOVDQU64    5248(DI), Z3
+	VADDPD       Z3, Z0, Z4
+	VMOVDQU64    5312(DI), Z5
+	VADDPD       Z5, Z0, Z6
+	VMOVDQU64    5376(DI), Z7
+	VADDPD       Z7, Z0, Z8
+	VMOVDQU64    5440(DI), Z9
+	VADDPD       Z9, Z0, Z10
+	VMOVDQU64    5824(DI), Z11
+	VADDPD       Z11, Z0, Z12
+	VMOVDQU64    5888(DI), Z13
+	VADDPD       Z13, Z0, Z14
+	VMOVDQU64    5952(DI), Z15
+	VADDPD       Z15, Z0, Z16
+	VMOVDQU64    6016(DI), Z17
+	VADDPD       Z17, Z0, Z18
+	VMOVDQU64    6080(DI), Z19
+	VADDPD       Z19, Z0, Z20
+	VPADDQ       Z12, Z2, Z2
+	VPADDQ       Z14, Z4, Z4
+	VPADDQ       Z16, Z6, Z6
+	VPADDQ       Z18, Z8, Z8
+	VPADDQ       Z20, Z10, Z10
+	VADDPD       Z0, Z1, Z1
+	VADDPD       Z0, Z3, Z3
+	VADDPD       Z0, Z5, Z5
+	VADDPD       Z0, Z7, Z7
+	VADDPD       Z0, Z9, Z9
+	VADDPD       Z0, Z11, Z11
+	VADDPD       Z0, Z13, Z13
+	VADDPD       Z0, Z15, Z15
+	VADDPD       Z0, Z17, Z17
+	VADDPD       Z0, Z19, Z19
+	VPSUBQ       Z11, Z1, Z1
+	VPSUBQ       Z13, Z3, Z3
+	VPSUBQ       Z15, Z5, Z5
+	VPSUBQ       Z17, Z7, Z7
+	VPSUBQ       Z19, Z9, Z9
+	VMOVDQU64    Z1, 8576(DI)
+	VMOVDQU64    Z2, 8832(DI)
+	VMOVDQU64    Z3, 9280(DI)
+	VMOVDQU64    Z4, 9152(DI)
+	VMOVDQU64    Z5, 9024(DI)
+	VMOVDQU64    Z6, 8448(DI)
+	VMOVDQU64    Z7, 8704(DI)
+	VMOVDQU64    Z8, 8960(DI)
+	VMOVDQU64    Z9, 9216(DI)
+	VMOVDQU64    Z10, 9088(DI)
+	LEAQ         6464(DI), AX
+	LEAQ         3264(DI), R11
+	LEAQ         1984(DI), R12
+	CALL         ·mul<>(SB)
+	LEAQ         6784(DI), AX
+	LEAQ         3584(DI), R11
+	LEAQ         2304(DI), R12
+	CALL         ·mul<>(SB)
+	VPBROADCASTQ constants<>+0(SB), Z0
+	VMOVDQU64    6784(DI), Z1
+	VADDPD       Z1, Z0, Z2
+	VMOVDQU64    6848(DI), Z3
+	VADDPD       Z3, Z0, Z4
+	VMOVDQU64    6912(DI), Z5
+	VADDPD       Z5, Z0, Z6
+	VMOVDQU64    6976(DI), Z7
+	VADDPD       Z7, Z0, Z8
+	VMOVDQU64    7040(DI), Z9
+	VADDPD       Z9, Z0, Z10
+	VADDPD       Z0, Z1, Z1
+	VADDPD       Z0, Z3, Z3
+	VADDPD       Z0, Z5, Z5
+	VADDPD       Z0, Z7, Z7
+	VADDPD       Z0, Z9, Z9
+	VPADDQ       Z1, Z2, Z2
+	VPADDQ       Z3, Z4, Z4
+	VPADDQ       Z5, Z6, Z6
+	VPADDQ       Z7, Z8, Z8
+	VPADDQ       Z9, Z10, Z10
+	VMOVDQU64    6464(DI), Z1
+	VADDPD       Z1, Z0, Z3
+	VMOVDQU64    6528(DI), Z5
+	VADDPD       Z5, Z0, Z7
+	VMOVDQU64    6592(DI), Z9
+	VADDPD       Z9, Z0, Z11
+	VMOVDQU64    6656(DI), Z12
+	VADDPD       Z12, Z0, Z13
+	VMOVDQU64    6720(DI), Z14
+	VADDPD       Z14, Z0, Z15
+	VPADDQ       Z3, Z2, Z3
+	VPADDQ       Z7, Z4, Z7
+	VPADDQ       Z11, Z6, Z11
+	VPADDQ       Z13, Z8, Z13
+	VPADDQ       Z15, Z10, Z15
+	VADDPD       Z0, Z1, Z1
+	VADDPD       Z0, Z5, Z5
+	VADDPD       Z0, Z9, Z9
+	VADDPD       Z0, Z12, Z12
+	VADDPD       Z0, Z14, Z14
+	VPSUBQ       Z1, Z2, Z2
+	VPSUBQ       Z5, Z4, Z4
+	VPSUBQ       Z9, Z6, Z6
+	VPSUBQ       Z12, Z8, Z8
+	VPSUBQ       Z14, Z10, Z10
+	VMOVDQU64    8576(DI), Z0
+	VPADDQ.BCST  constants<>+1792(SB), Z0, Z0
+	VPBROADCASTQ constants<>+1824(SB), Z1
+	VPADDQ       9280(DI), Z1, Z5
+	VPADDQ       9024(DI), Z1, Z9
+	VPADDQ       8704(DI), Z1, Z12
+	VPADDQ       9216(DI), Z1, Z1
+	VPBROADCASTQ constants<>+192(SB), Z14
+	VPANDQ       Z14, Z0, Z16
+	VPSRLQ       $0x33, Z0, Z0
+	VPSRLQ       $0x33, Z1, Z17
+	VPANDQ       Z14, Z5, Z18
+	VPSRLQ       $0x33, Z5, Z5
+	VPANDQ       Z14, Z9, Z19
+	VPBROADCASTQ constants<>+64(SB), Z20
+	VPMULUDQ     Z20, Z17, Z17
+	VPADDQ       Z0, Z18, Z18
+	VPSRLQ       $0x33, Z9, Z9
+	VPADDQ       Z5, Z19, Z19
+	VPANDQ       Z14, Z12, Z0
+	VPBROADCASTQ constants<>+288(SB), Z5
+	VSUBPD       Z5, Z18, Z18
+	VPSRLQ       $0x33, Z12, Z12
+	VSUBPD       Z5, Z19, Z19
+	VPADDQ       Z9, Z0, Z0
+	VPADDQ       Z17, Z16, Z16
+	VPANDQ       Z14, Z1, Z1
+	VSUBPD       Z5, Z0, Z0
+	VMOVDQU64    Z18, 128(DI)
+	VPBROADCASTQ constants<>+320(SB), Z9
+	VSUBPD       Z9, Z16, Z16
+	VPADDQ       Z12, Z1, Z1
+	VMOVDQU64    Z19, 192(DI)
+	VMOVDQU64    Z0, 256(DI)
+	VSUBPD       Z5, Z1, Z1
+	VMOVDQU64    Z16, 64(DI)
+	VPADDQ.BCST  constants<>+1856(SB), Z2, Z2
+	VPBROADCASTQ constants<>+1888(SB), Z0
+	VPADDQ       Z0, Z4, Z4
+	VMOVDQU64    Z1, 320(DI)
+	VPADDQ       Z0, Z6, Z6
+	VPADDQ       Z0, Z8, Z8
+	VPADDQ       Z0, Z10, Z10
+	VPANDQ       Z14, Z2, Z0
+	VPSRLQ       $0x33, Z2, Z2
+	VPSRLQ       $0x33, Z10, Z1
+	VPANDQ       Z14, Z4, Z12
+	VPSRLQ       $0x33, Z4, Z4
+	VPANDQ       Z14, Z6, Z16
+	VPMULUDQ     Z20, Z1, Z1
+	VPADDQ       Z2, Z12, Z12
+	VPSRLQ       $0x33, Z6, Z6
+	VPADDQ       Z4, Z16, Z16
+	VPANDQ       Z14, Z8, Z2
+	VSUBPD       Z5, Z12, Z12
+	VPSRLQ       $0x33, Z8, Z8
+	VSUBPD       Z5, Z16, Z16
+	VPADDQ       Z6, Z2, Z2
+	VPADDQ       Z1, Z0, Z0
+	VPANDQ       Z14, Z10, Z10
+	VSUBPD       Z5, Z2, Z2
+	VMOVDQU64    Z12, 448(DI)
+	VSUBPD       Z9, Z0, Z0
+	VPADDQ       Z8, Z10, Z10
+	VMOVDQU64    Z16, 512(DI)
+	VMOVDQU64    Z2, 576(DI)
+	VSUBPD       Z5, Z10, Z10
+	VMOVDQU64    Z0, 384(DI)
+	VPADDQ.BCST  constants<>+1920(SB), Z3, Z3
+	VPBROADCASTQ constants<>+1952(SB), Z0
+	VPADDQ       Z0, Z7, Z7
+	VMOVDQU64    Z10, 640(DI)
+	VPADDQ       Z0, Z11, Z11
+	VPADDQ       Z0, Z13, Z13
+	VPADDQ       Z0, Z15, Z15
+	VPANDQ       Z14, Z3, Z0
+	VPSRLQ       $0x33, Z3, Z3
+	VPSRLQ       $0x33, Z15, Z1
+	VPANDQ       Z14, Z7, Z2
+	VPSRLQ       $0x33, Z7, Z7
+	VPANDQ       Z14, Z11, Z4
+	VPMULUDQ     Z20, Z1, Z1
+	VPADDQ       Z3, Z2, Z2
+	VPSRLQ       $0x33, Z11, Z11
+	VPADDQ       Z7, Z4, Z4
+	VPANDQ       Z14, Z13, Z3
+	VSUBPD       Z5, Z2, Z2
+	VPSRLQ       $0x33, Z13, Z13
+	VSUBPD       Z5, Z4, Z4
+	VPADDQ       Z11, Z3, Z3
+	VPADDQ       Z1, Z0, Z0
+	VPANDQ       Z14, Z15, Z15
+	VSUBPD       Z5, Z3, Z3
+	VMOVDQU64    Z2, 768(DI)
+	VSUBPD       Z9, Z0, Z0
+	VPADDQ       Z13, Z15, Z15
+	VMOVDQU64    Z4, 832(DI)
+	VMOVDQU64    Z3, 896(DI)
+	VSUBPD       Z5, Z15, Z15
+	VMOVDQU64    Z0, 704(DI)
+	VMOVDQU64    8832(DI), Z0
+	VPADDQ.BCST  constants<>+1728(SB), Z0, Z0
+	VPBROADCASTQ constants<>+1760(SB), Z1
+	VPADDQ       9152(DI), Z1, Z2
+	JMP          on1267
+
+on1267:
+	VMOVDQU64 Z15, 960(DI)
+	VPADDQ    8448(DI), Z1, Z3
+	VPADDQ    8960(DI), Z1, Z4
+	VPADDQ    9088(DI), Z1, Z1
+	VPANDQ    Z14, Z0, Z6
+	VPSRLQ    $0x33, Z0, Z0
+	VPSRLQ    $0x33, Z1, Z7
+	VPANDQ    Z14, Z2, Z8
+	VPSRLQ    $0x33, Z2, Z2
+	VPANDQ    Z14, Z3, Z10
+	VPMULUDQ  Z20, Z7, Z7
+	VPADDQ    Z0, Z8, Z8
+	VPSRLQ    $0x33, Z3, Z3
+	VPADDQ    Z2, Z10, Z10
+	VPANDQ    Z14, Z4, Z0
+	VSUBPD    Z5, Z8, Z8
+	VPSRLQ    $0x33, Z4, Z4
+	VSUBPD    Z5, Z10, Z10
+	VPADDQ    Z3, Z0, Z0
+	VPADDQ    Z7, Z6, Z6
+	VPANDQ    Z14, Z1, Z1
+	VSUBPD    Z5, Z0, Z0
+	VMOVDQU64 Z8, 1088(DI)
+	VSUBPD    Z9, Z6, Z6
+	VPADDQ    Z4, Z1, Z1
+	VMOVDQU64 Z10, 1152(DI)
+	VMOVDQU64 Z0, 1216(DI)
+	VSUBPD    Z5, Z1, Z1
+	VMOVDQU64 Z6, 1024(DI)
+	VMOVDQU64 Z1, 1280(DI)
+	ADDQ      $+1024, CX
+	DECQ      DX
+	JNE       loop1
+
+loop1_end:
+	VMOVDQU64    (BX), Z0
+	VPBROADCASTQ constants<>+448(SB), Z1
+	VPANDQ       Z1, Z0, Z2
+	VPSRLQ       $0x33, Z0, Z0
+	VMOVDQU64    64(BX), Z3
+	VPSLLQ       $0x0d, Z3, Z4
+	VPSRLQ       $0x26, Z3, Z3
+	VMOVDQU64    128(BX), Z5
+	VPSLLQ       $0x1a, Z5, Z6
+	VPSRLQ       $0x19, Z5, Z5
+	VPORQ        Z4, Z0, Z0
+	VMOVDQU64    192(BX), Z4
+	VPSLLQ       $0x27, Z4, Z7
+	VPORQ        Z6, Z3, Z3
+	VPSRLQ       $0x0c, Z4, Z4
+	VPANDQ       Z1, Z0, Z0
+	VPORQ        Z7, Z5, Z5
+	VPANDQ       Z1, Z3, Z3
+	VPANDQ       Z1, Z4, Z4
+	VPANDQ       Z1, Z5, Z5
+	VPBROADCASTQ constants<>+512(SB), Z6
+	VPADDQ       Z6, Z2, Z2
+	VPADDQ       Z6, Z0, Z0
+	VPADDQ       Z6, Z3, Z3
+	VPADDQ       Z6, Z5, Z5
+	VPADDQ       Z6, Z4, Z4
+	VPBROADCASTQ constants<>+192(SB), Z7
+	VPANDQ       Z7, Z2, Z8
+	VPSRLQ       $0x33, Z2, Z2
+	VPSRLQ       $0x33, Z4, Z9
+	VPANDQ       Z7, Z0, Z10
+	VPSRLQ       $0x33, Z0, Z0
+	VPANDQ       Z7, Z3, Z11
+	VPADDQ       Z2, Z10, Z10
+	VPSRLQ       $0x33, Z3, Z3
+	VPADDQ       Z0, Z11, Z11
+	VPANDQ       Z7, Z5, Z0
+	VPBROADCASTQ constants<>+288(SB), Z2
+	VSUBPD       Z2, Z10, Z10
+	VPSRLQ       $0x33, Z5, Z5
+	VSUBPD       Z2, Z11, Z11
+	VPADDQ       Z3, Z0, Z0
+	VPANDQ       Z7, Z4, Z4
+	VMOVDQU64    Z10, 128(DI)
+	VSUBPD       Z2, Z0, Z0
+	VMOVDQU64    Z11, 192(DI)
+	VPADDQ       Z5, Z4, Z4
+	VMOVDQU64    256(BX), Z3
+	VPANDQ       Z3, Z1, Z5
+	VMOVDQU64    Z0, 256(DI)
+	VPSRLQ       $0x33, Z3, Z3
+	VSUBPD       Z2, Z4, Z4
+	VMOVDQU64    320(BX), Z0
+	VPSLLQ       $0x0d, Z0, Z10
+	VPSRLQ       $0x26, Z0, Z0
+	VMOVDQU64    384(BX), Z11
+	VPSLLQ       $0x1a, Z11, Z12
+	VMOVDQU64    Z4, 320(DI)
+	VPORQ        Z10, Z3, Z3
+	VPORQ        Z12, Z0, Z0
+	VPSRLQ       $0x19, Z11, Z11
+	VPANDQ       Z1, Z3, Z3
+	VMOVDQU64    448(BX), Z4
+	VPSLLQ       $0x27, Z4, Z10
+	VPANDQ       Z1, Z0, Z0
+	VPSRLQ       $0x0c, Z4, Z4
+	VPORQ        Z10, Z11, Z11
+	VPADDQ       Z6, Z5, Z5
+	VPANDQ       Z1, Z4, Z4
+	VPADDQ       Z6, Z3, Z3
+	VPANDQ       Z1, Z11, Z11
+	VPADDQ       Z6, Z0, Z0
+	VPADDQ       Z6, Z4, Z4
+	VPANDQ       Z7, Z5, Z10
+	VPADDQ       Z6, Z11, Z11
+	VPSRLQ       $0x33, Z5, Z5
+	VPSRLQ       $0x33, Z4, Z12
+	VPANDQ       Z7, Z3, Z13
+	VPSRLQ       $0x33, Z3, Z3
+	VPANDQ       Z7, Z0, Z14
+	VPADDQ       Z5, Z13, Z13
+	VPSRLQ       $0x33, Z0, Z0
+	VPADDQ       Z3, Z14, Z14
+	VPANDQ       Z7, Z11, Z3
+	VSUBPD       Z2, Z13, Z13
+	VPSRLQ       $0x33, Z11, Z11
+	VSUBPD       Z2, Z14, Z14
+	VPADDQ       Z0, Z3, Z3
+	VPANDQ       Z7, Z4, Z4
+	VMOVDQU64    Z13, 448(DI)
+	VSUBPD       Z2, Z3, Z3
+	VMOVDQU64    Z14, 512(DI)
+	VPADDQ       Z11, Z4, Z4
+	VMOVDQU64    512(BX), Z0
+	VPANDQ       Z0, Z1, Z5
+	VMOVDQU64    Z3, 576(DI)
+	VPSRLQ       $0x33, Z0, Z0
+	VSUBPD       Z2, Z4, Z4
+	VMOVDQU64    576(BX), Z3
+	VPSLLQ       $0x0d, Z3, Z11
+	VPSRLQ       $0x26, Z3, Z3
+	VMOVDQU64    640(BX), Z13
+	VPSLLQ       $0x1a, Z13, Z14
+	VMOVDQU64    Z4, 640(DI)
+	VPORQ        Z11, Z0, Z0
+	VPORQ        Z14, Z3, Z3
+	VPSRLQ       $0x19, Z13, Z13
+	VPANDQ       Z1, Z0, Z0
+	VMOVDQU64    704(BX), Z4
+	VPSLLQ       $0x27, Z4, Z11
+	VPANDQ       Z1, Z3, Z3
+	VPSRLQ       $0x0c, Z4, Z4
+	VPORQ        Z11, Z13, Z13
+	VPADDQ       Z6, Z5, Z5
+	VPANDQ       Z1, Z4, Z4
+	VPADDQ       Z6, Z0, Z0
+	VPBROADCASTQ constants<>+64(SB), Z11
+	VPMULUDQ     Z11, Z9, Z9
+	VPANDQ       Z1, Z13, Z13
+	VPADDQ       Z6, Z3, Z3
+	VPADDQ       Z6, Z4, Z4
+	VPANDQ       Z7, Z5, Z14
+	VPMULUDQ     Z11, Z12, Z12
+	VPADDQ       Z6, Z13, Z13
+	VPSRLQ       $0x33, Z5, Z5
+	VPSRLQ       $0x33, Z4, Z15
+	VPANDQ       Z7, Z0, Z16
+	VPSRLQ       $0x33, Z0, Z0
+	VPANDQ       Z7, Z3, Z17
+	VPMULUDQ     Z11, Z15, Z15
+	VPADDQ       Z5, Z16, Z16
+	VPSRLQ       $0x33, Z3, Z3
+	VPADDQ       Z0, Z17, Z17
+	VPANDQ       Z7, Z13, Z0
+	VSUBPD       Z2, Z16, Z16
+	VPSRLQ       $0x33, Z13, Z13
+	VSUBPD       Z2, Z17, Z17
+	VPADDQ       Z3, Z0, Z0
+	VPANDQ       Z7, Z4, Z4
+	VMOVDQU64    Z16, 768(DI)
+	VSUBPD       Z2, Z0, Z0
+	VMOVDQU64    Z17, 832(DI)
+	VPADDQ       Z13, Z4, Z4
+	VMOVDQU64    768(BX), Z3
+	VPANDQ       Z3, Z1, Z5
+	VMOVDQU64    Z0, 896(DI)
+	VPSRLQ       $0x33, Z3, Z3
+	VSUBPD       Z2, Z4, Z4
+	VMOVDQU64    832(BX), Z0
+	VPSLLQ       $0x0d, Z0, Z13
+	JMP          on1451
+
+on1451:
+	VPSRLQ       $0x26, Z0, Z0
+	VMOVDQU64    896(BX), Z16
+	VPSLLQ       $0x1a, Z16, Z17
+	VMOVDQU64    Z4, 960(DI)
+	VPORQ        Z13, Z3, Z3
+	VPORQ        Z17, Z0, Z0
+	VPSRLQ       $0x19, Z16, Z16
+	VPANDQ       Z1, Z3, Z3
+	VMOVDQU64    960(BX), Z4
+	VPSLLQ       $0x27, Z4, Z13
+	VPANDQ       Z1, Z0, Z0
+	VPSRLQ       $0x0c, Z4, Z4
+	VPORQ        Z13, Z16, Z16
+	VPADDQ       Z9, Z8, Z8
+	VPANDQ       Z1, Z4, Z4
+	VPADDQ       Z12, Z10, Z10
+	VPANDQ       Z1, Z16, Z16
+	VPBROADCASTQ constants<>+320(SB), Z1
+	VSUBPD       Z1, Z8, Z8
+	VSUBPD       Z1, Z10, Z10
+	VPADDQ       Z15, Z14, Z14
+	VMOVDQU64    Z8, 64(DI)
+	VPADDQ       Z6, Z5, Z5
+	VMOVDQU64    Z10, 384(DI)
+	VSUBPD       Z1, Z14, Z14
+	VPADDQ       Z6, Z3, Z3
+	VPADDQ       Z6, Z0, Z0
+	VMOVDQU64    Z14, 704(DI)
+	VPADDQ       Z6, Z16, Z16
+	VPADDQ       Z6, Z4, Z4
+	VPANDQ       Z7, Z5, Z6
+	VPSRLQ       $0x33, Z5, Z5
+	VPANDQ       Z7, Z3, Z8
+	VPSRLQ       $0x33, Z4, Z9
+	VPSRLQ       $0x33, Z3, Z3
+	VPADDQ       Z5, Z8, Z8
+	VPANDQ       Z7, Z0, Z5
+	VPMULUDQ     Z11, Z9, Z9
+	VPSRLQ       $0x33, Z0, Z0
+	VPANDQ       Z7, Z16, Z10
+	VSUBPD       Z2, Z8, Z8
+	VPADDQ       Z3, Z5, Z5
+	VPADDQ       Z0, Z10, Z10
+	VPSRLQ       $0x33, Z16, Z16
+	VSUBPD       Z2, Z5, Z5
+	VPANDQ       Z7, Z4, Z4
+	VPADDQ       Z9, Z6, Z6
+	VSUBPD       Z2, Z10, Z10
+	VPADDQ       Z16, Z4, Z4
+	VMOVDQU64    Z8, 1088(DI)
+	VSUBPD       Z1, Z6, Z6
+	VMOVDQU64    Z5, 1152(DI)
+	VSUBPD       Z2, Z4, Z4
+	VMOVDQU64    Z10, 1216(DI)
+	VMOVDQU64    Z6, 1024(DI)
+	VMOVDQU64    Z4, 1280(DI)
+	MOVQ         $+0, DX
+	MOVQ         n+48(FP), DX
+	CMPQ         DX, $+0
+	JEQ          loop2_end
+
+loop2:
+	VMOVDQU64    1280(DI), Z0
+	VMOVDQU64    704(DI), Z1
+	VPBROADCASTQ constants<>+0(SB), Z2
+	VFMADD231PD  Z1, Z0, Z2
+	VMOVDQU64    1152(DI), Z3
+	VMOVDQU64    832(DI), Z4
+	VPBROADCASTQ constants<>+0(SB), Z5
+	VFMADD231PD  Z4, Z3, Z5
+	VMOVDQU64    1024(DI), Z6
+	VMOVDQU64    960(DI), Z7
+	VPBROADCASTQ constants<>+0(SB), Z8
+	VFMADD231PD  Z7, Z6, Z8
+	VMOVDQU64    768(DI), Z9
+	VPBROADCASTQ constants<>+0(SB), Z10
+	VFMADD231PD  Z9, Z0, Z10
+	VMOVDQU64    896(DI), Z11
+	VPBROADCASTQ constants<>+0(SB), Z12
+	VFMADD231PD  Z11, Z3, Z12
+	VPBROADCASTQ constants<>+0(SB), Z13
+	VFMADD231PD  Z6, Z1, Z13
+	VPBROADCASTQ constants<>+0(SB), Z14
+	VFMADD231PD  Z0, Z4, Z14
+	VMOVDQU64    1216(DI), Z15
+	VMOVDQU64    Z2, Z16
+	VFMADD231PD  Z15, Z9, Z16
+	VPBROADCASTQ constants<>+32(SB), Z17
+	VSUBPD       Z17, Z2, Z18
+	VMOVDQU64    1088(DI), Z19
+	VMOVDQU64    Z5, Z20
+	VFMADD231PD  Z19, Z11, Z20
+	VSUBPD       Z17, Z5, Z21
+	VMOVDQU64    Z10, Z22
+	VFMADD231PD  Z15, Z4, Z22
+	VSUBPD       Z17, Z8, Z23
+	VPBROADCASTQ constants<>+0(SB), Z24
+	VFMADD231PD  Z3, Z7, Z24
+	VSUBPD       Z17, Z10, Z25
+	VFMSUB231PD  Z0, Z1, Z18
+	VSUBPD       Z17, Z12, Z26
+	VFMSUB231PD  Z3, Z4, Z21
+	VSUBPD       Z17, Z13, Z27
+	VFMSUB231PD  Z6, Z7, Z23
+	VSUBPD       Z17, Z14, Z28
+	VFMSUB231PD  Z0, Z9, Z25
+	VFMSUB231PD  Z3, Z11, Z26
+	VSUBPD       Z2, Z16, Z2
+	VMOVDQU64    Z12, Z29
+	VFMADD231PD  Z19, Z7, Z29
+	VSUBPD       Z5, Z20, Z5
+	VFMSUB231PD  Z6, Z1, Z27
+	VPADDQ       Z20, Z16, Z16
+	VFMSUB231PD  Z0, Z4, Z28
+	VSUBPD       Z10, Z22, Z10
+	VFMSUB231PD  Z15, Z9, Z2
+	VSUBPD       Z17, Z24, Z20
+	VFMSUB231PD  Z19, Z11, Z5
+	VFMSUB231PD  Z15, Z4, Z10
+	VPADDQ       Z8, Z16, Z16
+	VMOVDQU64    Z14, Z8
+	VFMADD231PD  Z15, Z11, Z8
+	VFMSUB231PD  Z3, Z7, Z20
+	VSUBPD       Z12, Z29, Z12
+	VPBROADCASTQ constants<>+0(SB), Z30
+	VFMADD231PD  Z19, Z1, Z30
+	VPADDQ       Z29, Z22, Z22
+	VPBROADCASTQ constants<>+0(SB), Z29
+	VFMADD231PD  Z0, Z11, Z29
+	VPBROADCASTQ constants<>+0(SB), Z31
+	VFMADD231PD  Z3, Z1, Z31
+	VFMSUB231PD  Z19, Z7, Z12
+	VADDPD       Z2, Z18, Z18
+	VPBROADCASTQ constants<>+0(SB), Z2
+	VFMADD231PD  Z6, Z4, Z2
+	VADDPD       Z5, Z21, Z21
+	VADDPD       Z10, Z25, Z25
+	VSUBPD       Z14, Z8, Z14
+	VMOVDQU64    Z30, Z5
+	VFMADD231PD  Z6, Z9, Z5
+	VPADDQ       Z21, Z18, Z18
+	VPBROADCASTQ constants<>+0(SB), Z10
+	VFMADD231PD  Z0, Z7, Z10
+	VPADDQ       Z24, Z8, Z8
+	VFMSUB231PD  Z15, Z11, Z14
+	VPADDQ       Z25, Z16, Z16
+	VMOVDQU64    Z29, Z21
+	VFMADD231PD  Z15, Z7, Z21
+	VSUBPD       Z17, Z30, Z24
+	VMOVDQU64    Z31, Z25
+	VFMADD231PD  Z19, Z9, Z25
+	VPADDQ       Z23, Z18, Z18
+	VPBROADCASTQ constants<>+0(SB), Z23
+	VFMADD231PD  Z15, Z1, Z23
+	VADDPD       Z12, Z26, Z26
+	VFMSUB231PD  Z19, Z1, Z24
+	VSUBPD       Z17, Z29, Z12
+	VMOVDQU64    Z18, 9088(DI)
+	VPBROADCASTQ constants<>+0(SB), Z18
+	VFMADD231PD  Z19, Z4, Z18
+	VMOVDQU64    Z8, 8960(DI)
+	VSUBPD       Z17, Z31, Z8
+	VPADDQ       Z26, Z16, Z16
+	VSUBPD       Z30, Z5, Z30
+	VFMSUB231PD  Z0, Z11, Z12
+	VADDPD       Z14, Z28, Z28
+	VFMSUB231PD  Z3, Z1, Z8
+	VSUBPD       Z29, Z21, Z29
+	VPBROADCASTQ constants<>+64(SB), Z14
+	VPMULLQ      Z14, Z16, Z16
+	VSUBPD       Z31, Z25, Z31
+	VFMSUB231PD  Z6, Z9, Z30
+	VSUBPD       Z17, Z2, Z26
+	VFMSUB231PD  Z15, Z7, Z29
+	VPADDQ       Z28, Z22, Z22
+	VMOVDQU64    Z23, Z28
+	VFMADD231PD  Z3, Z9, Z28
+	VPADDQ       Z2, Z25, Z25
+	VFMSUB231PD  Z19, Z9, Z31
+	VSUBPD       Z17, Z10, Z2
+	VFMSUB231PD  Z6, Z4, Z26
+	VMOVDQU64    Z25, 8448(DI)
+	VSUBPD       Z17, Z23, Z25
+	VMOVDQU64    Z26, 9152(DI)
+	VMOVDQU64    Z18, Z26
+	VFMADD231PD  Z6, Z11, Z26
+	VPADDQ       Z20, Z22, Z22
+	VPMULLQ      Z14, Z10, Z10
+	VSUBPD       Z17, Z18, Z20
+	VFMSUB231PD  Z0, Z7, Z2
+	VPADDQ       Z27, Z16, Z16
+	VFMSUB231PD  Z15, Z1, Z25
+	VADDPD       Z30, Z24, Z24
+	VPMULLQ      Z14, Z22, Z22
+	VADDPD       Z29, Z12, Z12
+	VFMSUB231PD  Z19, Z4, Z20
+	VSUBPD       Z23, Z28, Z23
+	VPADDQ       Z24, Z13, Z13
+	VADDPD       Z31, Z8, Z8
+	VFMSUB231PD  Z3, Z9, Z23
+	VPADDQ       8960(DI), Z12, Z12
+	VMOVDQU64    640(DI), Z0
+	VMOVDQU64    64(DI), Z3
+	VPBROADCASTQ constants<>+0(SB), Z15
+	VFMADD231PD  Z3, Z0, Z15
+	VPADDQ       9088(DI), Z28, Z28
+	VPADDQ       Z8, Z5, Z5
+	VPADDQ       Z2, Z21, Z21
+	VPMULLQ      Z14, Z12, Z12
+	VPADDQ       Z13, Z22, Z22
+	VSUBPD       Z18, Z26, Z18
+	VPMULLQ      Z14, Z21, Z21
+	JMP          on1662
+
+on1662:
+	VPADDQ       9152(DI), Z5, Z5
+	VMOVDQU64    512(DI), Z2
+	VMOVDQU64    192(DI), Z8
+	VPBROADCASTQ constants<>+0(SB), Z13
+	VFMADD231PD  Z8, Z2, Z13
+	VPADDQ       Z26, Z28, Z28
+	VFMSUB231PD  Z6, Z11, Z18
+	VADDPD       Z23, Z25, Z25
+	VMOVDQU64    128(DI), Z6
+	VMOVDQU64    576(DI), Z19
+	VMOVDQU64    Z15, Z23
+	VFMADD231PD  Z19, Z6, Z23
+	VPBROADCASTQ constants<>+96(SB), Z24
+	VPADDQ       Z24, Z16, Z26
+	VMOVDQU64    320(DI), Z27
+	VMOVDQU64    384(DI), Z29
+	VPBROADCASTQ constants<>+0(SB), Z30
+	VFMADD231PD  Z29, Z27, Z30
+	VPADDQ       Z28, Z10, Z10
+	VPBROADCASTQ constants<>+128(SB), Z28
+	VPADDQ       Z28, Z22, Z31
+	VPADDQ       Z5, Z12, Z12
+	VPADDQ       8448(DI), Z25, Z25
+	VMOVDQU64    256(DI), Z5
+	VMOVDQU64    448(DI), Z7
+	VMOVDQU64    Z13, Z11
+	VFMADD231PD  Z7, Z5, Z11
+	VMOVDQU64    Z22, 8448(DI)
+	VPADDQ.BCST  constants<>+160(SB), Z10, Z22
+	VMOVDQU64    Z10, 9152(DI)
+	VPBROADCASTQ constants<>+0(SB), Z10
+	VFMADD231PD  Z0, Z6, Z10
+	VPBROADCASTQ constants<>+192(SB), Z9
+	VMOVDQU64    Z16, 9088(DI)
+	VPANDQ       Z9, Z26, Z16
+	VADDPD       Z18, Z20, Z20
+	VPADDQ.BCST  constants<>+224(SB), Z12, Z18
+	VMOVDQU64    Z16, 8960(DI)
+	VPSRLQ       $0x33, Z22, Z16
+	VPSRLQ       $0x33, Z26, Z26
+	VMOVDQU64    Z16, 8832(DI)
+	VPBROADCASTQ constants<>+0(SB), Z16
+	VFMADD231PD  Z2, Z5, Z16
+	VPADDQ       Z20, Z25, Z25
+	VPANDQ       Z9, Z31, Z20
+	VMOVDQU64    Z12, 9216(DI)
+	VMOVDQU64    Z10, Z12
+	VFMADD231PD  Z19, Z8, Z12
+	VPSRLQ       $0x33, Z31, Z31
+	VPANDQ       Z9, Z18, Z4
+	VPADDQ       Z25, Z21, Z21
+	VPADDQ       Z26, Z20, Z20
+	VPADDQ       Z31, Z4, Z4
+	VPSRLQ       $0x33, Z18, Z18
+	VMOVDQU64    Z16, Z25
+	VFMADD231PD  Z7, Z27, Z25
+	VPADDQ.BCST  constants<>+256(SB), Z21, Z26
+	VPBROADCASTQ constants<>+0(SB), Z31
+	VFMADD231PD  Z29, Z3, Z31
+	VMOVDQU64    Z21, 8704(DI)
+	VPBROADCASTQ constants<>+288(SB), Z21
+	VSUBPD       Z21, Z20, Z20
+	VMOVDQU64    Z20, 9024(DI)
+	VPBROADCASTQ constants<>+0(SB), Z20
+	VFMADD231PD  Z0, Z8, Z20
+	VSUBPD       Z21, Z4, Z4
+	VPANDQ       Z9, Z22, Z22
+	VMOVDQU64    Z4, 9280(DI)
+	VPANDQ       Z9, Z26, Z4
+	VPSRLQ       $0x33, Z26, Z26
+	VSUBPD       Z17, Z15, Z1
+	VSUBPD       Z15, Z23, Z15
+	VPADDQ       Z18, Z4, Z4
+	VPADDQ       Z26, Z22, Z22
+	VFMSUB231PD  Z0, Z3, Z1
+	VSUBPD       Z17, Z13, Z18
+	VFMSUB231PD  Z19, Z6, Z15
+	VSUBPD       Z13, Z11, Z13
+	VMOVDQU64    Z20, Z26
+	VFMADD231PD  Z19, Z5, Z26
+	VSUBPD       Z21, Z4, Z4
+	VMOVDQU64    Z4, 8576(DI)
+	VPBROADCASTQ constants<>+0(SB), Z4
+	VFMADD231PD  Z2, Z27, Z4
+	VSUBPD       Z21, Z22, Z22
+	VFMSUB231PD  Z2, Z8, Z18
+	VPADDQ       Z11, Z23, Z23
+	VFMSUB231PD  Z7, Z5, Z13
+	VSUBPD       Z17, Z30, Z11
+	VMOVDQU64    Z22, 8896(DI)
+	VPBROADCASTQ constants<>+0(SB), Z22
+	VFMADD231PD  Z7, Z3, Z22
+	VSUBPD       Z17, Z10, Z21
+	VSUBPD       Z10, Z12, Z10
+	VFMSUB231PD  Z29, Z27, Z11
+	VADDPD       Z15, Z1, Z1
+	VPBROADCASTQ constants<>+0(SB), Z15
+	VFMADD231PD  Z0, Z5, Z15
+	VPADDQ       Z30, Z23, Z23
+	VFMSUB231PD  Z0, Z6, Z21
+	VSUBPD       Z17, Z16, Z30
+	VFMSUB231PD  Z19, Z8, Z10
+	VSUBPD       Z16, Z25, Z16
+	VPBROADCASTQ constants<>+0(SB), Z9
+	VFMADD231PD  Z2, Z3, Z9
+	VADDPD       Z13, Z18, Z18
+	VPADDQ       Z25, Z12, Z12
+	VFMSUB231PD  Z2, Z5, Z30
+	VSUBPD       Z17, Z31, Z13
+	VFMSUB231PD  Z7, Z27, Z16
+	VSUBPD       Z17, Z20, Z25
+	VMOVDQU64    Z22, Z28
+	VFMADD231PD  Z29, Z6, Z28
+	VPADDQ       Z18, Z1, Z1
+	VMOVDQU64    Z15, Z18
+	VFMADD231PD  Z19, Z27, Z18
+	VSUBPD       Z20, Z26, Z20
+	VFMSUB231PD  Z29, Z3, Z13
+	VADDPD       Z10, Z21, Z21
+	VFMSUB231PD  Z0, Z8, Z25
+	VSUBPD       Z17, Z4, Z10
+	VFMSUB231PD  Z19, Z5, Z20
+	VPADDQ       Z11, Z1, Z1
+	VMOVDQU64    Z9, Z11
+	VFMADD231PD  Z7, Z6, Z11
+	VPADDQ       Z4, Z26, Z26
+	VFMSUB231PD  Z2, Z27, Z10
+	VPADDQ       Z21, Z23, Z23
+	VPBROADCASTQ constants<>+0(SB), Z4
+	VFMADD231PD  Z29, Z8, Z4
+	VADDPD       Z16, Z30, Z30
+	VPBROADCASTQ constants<>+0(SB), Z16
+	VFMADD231PD  Z0, Z27, Z16
+	VSUBPD       Z17, Z22, Z21
+	VPBROADCASTQ constants<>+0(SB), Z24
+	VFMADD231PD  Z19, Z3, Z24
+	VSUBPD       Z22, Z28, Z22
+	VMOVDQU64    Z28, 8768(DI)
+	VPBROADCASTQ constants<>+0(SB), Z28
+	VFMADD231PD  Z7, Z8, Z28
+	VPADDQ       Z30, Z23, Z23
+	VSUBPD       Z17, Z15, Z30
+	VFMSUB231PD  Z7, Z3, Z21
+	VADDPD       Z20, Z25, Z25
+	VFMSUB231PD  Z29, Z6, Z22
+	VSUBPD       Z15, Z18, Z15
+	VPMULLQ      Z14, Z23, Z23
+	VSUBPD       Z17, Z9, Z20
+	VFMSUB231PD  Z0, Z5, Z30
+	VSUBPD       Z9, Z11, Z9
+	VFMSUB231PD  Z19, Z27, Z15
+	JMP          on1813
+
+on1813:
+	VPADDQ       Z25, Z12, Z12
+	VMOVDQU64    Z24, Z25
+	VFMADD231PD  Z2, Z6, Z25
+	VMOVDQU64    Z18, 8640(DI)
+	VSUBPD       Z17, Z4, Z18
+	VFMSUB231PD  Z2, Z3, Z20
+	VPADDQ       Z4, Z11, Z11
+	VFMSUB231PD  Z7, Z6, Z9
+	VSUBPD       Z17, Z16, Z4
+	VFMSUB231PD  Z29, Z8, Z18
+	VPADDQ       Z10, Z12, Z12
+	VMOVDQU64    Z28, Z10
+	VFMADD231PD  Z29, Z5, Z10
+	VADDPD       Z22, Z21, Z21
+	VFMSUB231PD  Z0, Z27, Z4
+	VPADDQ       Z13, Z23, Z23
+	VPMULLQ      Z14, Z16, Z16
+	VSUBPD       Z17, Z24, Z13
+	VPMULLQ      Z14, Z12, Z12
+	VPADDQ       Z21, Z31, Z31
+	VADDPD       Z15, Z30, Z30
+	VFMSUB231PD  Z19, Z3, Z13
+	VADDPD       Z9, Z20, Z20
+	VSUBPD       Z24, Z25, Z24
+	VPADDQ       Z30, Z26, Z26
+	VPADDQ       Z25, Z1, Z1
+	VFMSUB231PD  Z2, Z6, Z24
+	VPADDQ       8768(DI), Z20, Z20
+	VPADDQ       8640(DI), Z4, Z4
+	VPMULLQ      Z14, Z26, Z26
+	VPADDQ       Z31, Z12, Z12
+	VSUBPD       Z17, Z28, Z3
+	VPMULLQ      Z14, Z4, Z4
+	VPADDQ       Z18, Z20, Z20
+	VSUBPD       Z28, Z10, Z28
+	VFMSUB231PD  Z7, Z8, Z3
+	VPADDQ       Z10, Z1, Z1
+	VPBROADCASTQ constants<>+96(SB), Z6
+	VPADDQ       Z6, Z23, Z8
+	VFMSUB231PD  Z29, Z5, Z28
+	VADDPD       Z24, Z13, Z13
+	VPBROADCASTQ constants<>+128(SB), Z5
+	VPADDQ       Z5, Z12, Z9
+	VPADDQ       Z20, Z26, Z26
+	VPADDQ       Z1, Z16, Z16
+	VPADDQ       Z13, Z11, Z11
+	VPBROADCASTQ constants<>+192(SB), Z1
+	VPANDQ       Z1, Z8, Z10
+	VPBROADCASTQ constants<>+224(SB), Z13
+	VPADDQ       Z13, Z26, Z15
+	VPBROADCASTQ constants<>+160(SB), Z18
+	VPADDQ       Z18, Z16, Z20
+	VADDPD       Z28, Z3, Z3
+	VPSRLQ       $0x33, Z8, Z8
+	VPSRLQ       $0x33, Z20, Z21
+	VPANDQ       Z1, Z9, Z22
+	VPADDQ       Z3, Z11, Z11
+	VPSRLQ       $0x33, Z9, Z9
+	VPADDQ       Z8, Z22, Z22
+	VPANDQ       Z1, Z15, Z3
+	VMOVDQU64    704(DI), Z8
+	VPBROADCASTQ constants<>+0(SB), Z24
+	VFMADD231PD  Z8, Z0, Z24
+	VPADDQ       Z11, Z4, Z4
+	VPSRLQ       $0x33, Z15, Z15
+	VPBROADCASTQ constants<>+288(SB), Z11
+	VSUBPD       Z11, Z22, Z22
+	VPADDQ       Z9, Z3, Z3
+	VPBROADCASTQ constants<>+256(SB), Z9
+	VPADDQ       Z9, Z4, Z25
+	VPANDQ       Z1, Z20, Z20
+	VMOVDQU64    832(DI), Z27
+	VPBROADCASTQ constants<>+0(SB), Z28
+	VFMADD231PD  Z27, Z2, Z28
+	VSUBPD       Z11, Z3, Z3
+	VPADDQ       9088(DI), Z23, Z23
+	VMOVDQU64    768(DI), Z30
+	VMOVDQU64    Z24, Z31
+	VFMADD231PD  Z30, Z19, Z31
+	VMOVDQU64    Z10, 9088(DI)
+	VPANDQ       Z1, Z25, Z10
+	VPSRLQ       $0x33, Z25, Z25
+	VPADDQ       8448(DI), Z12, Z12
+	VPADDQ       9216(DI), Z26, Z26
+	VPADDQ       Z15, Z10, Z10
+	VPADDQ       Z25, Z20, Z20
+	VMOVDQU64    896(DI), Z15
+	VMOVDQU64    Z28, Z25
+	VFMADD231PD  Z15, Z7, Z25
+	VPADDQ       8704(DI), Z4, Z4
+	VMOVDQU64    Z21, 8704(DI)
+	VMOVDQU64    960(DI), Z21
+	VMOVDQU64    Z3, 9216(DI)
+	VPBROADCASTQ constants<>+0(SB), Z3
+	VFMADD231PD  Z21, Z29, Z3
+	VPADDQ       9152(DI), Z16, Z16
+	VMOVDQU64    Z22, 9152(DI)
+	VPBROADCASTQ constants<>+0(SB), Z22
+	VFMADD231PD  Z0, Z30, Z22
+	VSUBPD       Z11, Z10, Z10
+	VSUBPD       Z11, Z20, Z20
+	VPADDQ.BCST  constants<>+2112(SB), Z23, Z23
+	VPADDQ.BCST  constants<>+2144(SB), Z12, Z12
+	VPADDQ.BCST  constants<>+2176(SB), Z26, Z26
+	VPADDQ.BCST  constants<>+2240(SB), Z4, Z4
+	VPADDQ.BCST  constants<>+2208(SB), Z16, Z16
+	VMOVDQU64    Z20, 8448(DI)
+	VPANDQ       Z1, Z23, Z20
+	VMOVDQU64    Z20, 8640(DI)
+	VMOVDQU64    Z22, Z20
+	VFMADD231PD  Z19, Z27, Z20
+	VPSRLQ       $0x33, Z23, Z23
+	VMOVDQU64    Z10, 8768(DI)
+	VPBROADCASTQ constants<>+0(SB), Z10
+	VFMADD231PD  Z2, Z15, Z10
+	VPANDQ       Z1, Z12, Z9
+	VPSRLQ       $0x33, Z16, Z18
+	VPSRLQ       $0x33, Z12, Z12
+	VPADDQ       Z23, Z9, Z9
+	VPANDQ       Z1, Z26, Z23
+	VMOVDQU64    Z18, 8512(DI)
+	VPBROADCASTQ constants<>+0(SB), Z18
+	VFMADD231PD  Z29, Z8, Z18
+	VPSRLQ       $0x33, Z26, Z26
+	VPANDQ       Z1, Z4, Z13
+	VMOVDQU64    Z10, Z5
+	VFMADD231PD  Z7, Z21, Z5
+	VSUBPD       Z11, Z9, Z9
+	VPADDQ       Z12, Z23, Z23
+	VPBROADCASTQ constants<>+0(SB), Z12
+	VFMADD231PD  Z0, Z27, Z12
+	VPADDQ       Z26, Z13, Z13
+	VPSRLQ       $0x33, Z4, Z4
+	VSUBPD       Z11, Z23, Z23
+	VPANDQ       Z1, Z16, Z16
+	VSUBPD       Z11, Z13, Z13
+	VSUBPD       Z17, Z24, Z26
+	VMOVDQU64    Z13, 8384(DI)
+	VPBROADCASTQ constants<>+0(SB), Z13
+	VFMADD231PD  Z2, Z21, Z13
+	VPADDQ       Z4, Z16, Z16
+	VSUBPD       Z24, Z31, Z24
+	VFMSUB231PD  Z0, Z8, Z26
+	VSUBPD       Z17, Z28, Z4
+	VMOVDQU64    Z23, 9344(DI)
+	VMOVDQU64    Z12, Z23
+	VFMADD231PD  Z19, Z15, Z23
+	VSUBPD       Z28, Z25, Z28
+	VFMSUB231PD  Z19, Z30, Z24
+	VSUBPD       Z11, Z16, Z16
+	VMOVDQU64    Z16, 9408(DI)
+	JMP          on1964
+
+on1964:
+	VPBROADCASTQ constants<>+0(SB), Z16
+	VFMADD231PD  Z7, Z8, Z16
+	VPADDQ       Z25, Z31, Z31
+	VFMSUB231PD  Z2, Z27, Z4
+	VSUBPD       Z17, Z3, Z25
+	VFMSUB231PD  Z7, Z15, Z28
+	VMOVDQU64    Z9, 9472(DI)
+	VSUBPD       Z17, Z22, Z9
+	VPBROADCASTQ constants<>+0(SB), Z11
+	VFMADD231PD  Z0, Z15, Z11
+	VPADDQ       Z3, Z31, Z31
+	VSUBPD       Z22, Z20, Z22
+	VFMSUB231PD  Z29, Z21, Z25
+	VSUBPD       Z17, Z10, Z3
+	VFMSUB231PD  Z0, Z30, Z9
+	VSUBPD       Z10, Z5, Z10
+	VFMSUB231PD  Z19, Z27, Z22
+	VADDPD       Z24, Z26, Z26
+	VMOVDQU64    Z16, Z24
+	VFMADD231PD  Z29, Z30, Z24
+	VPADDQ       Z5, Z20, Z20
+	VFMSUB231PD  Z2, Z15, Z3
+	VADDPD       Z28, Z4, Z4
+	VFMSUB231PD  Z7, Z21, Z10
+	VSUBPD       Z17, Z18, Z5
+	VMOVDQU64    Z11, Z28
+	VFMADD231PD  Z19, Z21, Z28
+	VSUBPD       Z17, Z12, Z1
+	VPBROADCASTQ constants<>+0(SB), Z6
+	VFMADD231PD  Z2, Z8, Z6
+	VSUBPD       Z12, Z23, Z12
+	VFMSUB231PD  Z29, Z8, Z5
+	VPADDQ       Z4, Z26, Z26
+	VPBROADCASTQ constants<>+0(SB), Z4
+	VFMADD231PD  Z29, Z27, Z4
+	VMOVDQU64    Z18, 9536(DI)
+	VSUBPD       Z17, Z13, Z18
+	VFMSUB231PD  Z0, Z27, Z1
+	VADDPD       Z22, Z9, Z9
+	VFMSUB231PD  Z19, Z15, Z12
+	VPADDQ       Z13, Z23, Z23
+	VFMSUB231PD  Z2, Z21, Z18
+	VPADDQ       Z25, Z26, Z26
+	VPBROADCASTQ constants<>+0(SB), Z13
+	VFMADD231PD  Z0, Z21, Z13
+	VADDPD       Z10, Z3, Z3
+	VMOVDQU64    Z6, Z10
+	VFMADD231PD  Z7, Z30, Z10
+	VPADDQ       Z9, Z31, Z31
+	VPBROADCASTQ constants<>+0(SB), Z9
+	VFMADD231PD  Z19, Z8, Z9
+	VSUBPD       Z17, Z16, Z22
+	VSUBPD       Z16, Z24, Z16
+	VSUBPD       Z17, Z11, Z25
+	VFMSUB231PD  Z7, Z8, Z22
+	VPADDQ       Z3, Z31, Z31
+	VPBROADCASTQ constants<>+0(SB), Z3
+	VFMADD231PD  Z7, Z27, Z3
+	VADDPD       Z12, Z1, Z1
+	VFMSUB231PD  Z29, Z30, Z16
+	VSUBPD       Z11, Z28, Z11
+	VFMSUB231PD  Z0, Z15, Z25
+	VSUBPD       Z17, Z6, Z12
+	VPMULLQ      Z14, Z31, Z31
+	VPADDQ       Z1, Z20, Z20
+	VMOVDQU64    Z9, Z1
+	VFMADD231PD  Z2, Z30, Z1
+	VSUBPD       Z6, Z10, Z6
+	VFMSUB231PD  Z19, Z21, Z11
+	VMOVDQU64    Z28, 9600(DI)
+	VSUBPD       Z17, Z4, Z28
+	VFMSUB231PD  Z2, Z8, Z12
+	VPADDQ       Z4, Z10, Z10
+	VFMSUB231PD  Z7, Z30, Z6
+	VPADDQ       Z18, Z20, Z20
+	VMOVDQU64    Z3, Z4
+	VFMADD231PD  Z29, Z15, Z4
+	VSUBPD       Z17, Z13, Z18
+	VFMSUB231PD  Z29, Z27, Z28
+	VADDPD       Z16, Z22, Z22
+	VPMULLQ      Z14, Z13, Z13
+	VSUBPD       Z17, Z9, Z16
+	VPMULLQ      Z14, Z20, Z20
+	VPADDQ       Z5, Z31, Z31
+	VFMSUB231PD  Z0, Z21, Z18
+	VSUBPD       Z9, Z1, Z9
+	VFMSUB231PD  Z19, Z8, Z16
+	VPADDQ       9536(DI), Z22, Z22
+	VPMULUDQ     8832(DI), Z14, Z0
+	VADDPD       Z11, Z25, Z25
+	VFMSUB231PD  Z2, Z30, Z9
+	VADDPD       Z6, Z12, Z12
+	VPADDQ       Z1, Z26, Z26
+	VPADDQ       Z25, Z23, Z23
+	VSUBPD       Z17, Z3, Z1
+	VPADDQ       Z22, Z20, Z20
+	VPADDQ       Z12, Z24, Z24
+	VPMULLQ      Z14, Z23, Z23
+	VPADDQ       9600(DI), Z18, Z18
+	VFMSUB231PD  Z7, Z27, Z1
+	VSUBPD       Z3, Z4, Z3
+	VPADDQ       Z28, Z24, Z24
+	VADDPD       Z9, Z16, Z16
+	VFMSUB231PD  Z29, Z15, Z3
+	VPADDQ       Z4, Z26, Z26
+	VPMULLQ      Z14, Z18, Z18
+	VPADDQ       8960(DI), Z0, Z0
+	VPADDQ       Z16, Z10, Z10
+	VPADDQ.BCST  constants<>+96(SB), Z31, Z31
+	VPADDQ       Z24, Z23, Z23
+	VPADDQ       Z26, Z13, Z13
+	VPBROADCASTQ constants<>+320(SB), Z2
+	VSUBPD       Z2, Z0, Z0
+	VPADDQ.BCST  constants<>+128(SB), Z20, Z20
+	VADDPD       Z3, Z1, Z1
+	VPADDQ.BCST  constants<>+224(SB), Z23, Z23
+	VPADDQ.BCST  constants<>+160(SB), Z13, Z13
+	VPBROADCASTQ constants<>+192(SB), Z3
+	VPANDQ       Z3, Z31, Z4
+	VPADDQ       Z1, Z10, Z10
+	VPSRLQ       $0x33, Z31, Z31
+	VPSRLQ       $0x33, Z13, Z1
+	VPANDQ       Z3, Z20, Z5
+	VPBROADCASTQ constants<>+0(SB), Z6
+	VFMADD231PD  Z0, Z0, Z6
+	VPADDQ       Z10, Z18, Z18
+	VPSRLQ       $0x33, Z20, Z20
+	VPADDQ       Z31, Z5, Z5
+	VPANDQ       Z3, Z23, Z7
+	VPADDQ.BCST  constants<>+256(SB), Z18, Z18
+	VPSRLQ       $0x33, Z23, Z23
+	VPBROADCASTQ constants<>+288(SB), Z8
+	VSUBPD       Z8, Z5, Z5
+	VPADDQ       Z20, Z7, Z7
+	VPANDQ       Z3, Z18, Z9
+	VPSRLQ       $0x33, Z18, Z18
+	VSUBPD       Z8, Z7, Z7
+	VPANDQ       Z3, Z13, Z13
+	VPADDQ       Z23, Z9, Z9
+	VADDPD       Z0, Z0, Z10
+	VPADDQ       Z18, Z13, Z13
+	VMOVDQU64    9024(DI), Z11
+	VADDPD       Z11, Z11, Z12
+	VMOVDQU64    8896(DI), Z15
+	VPBROADCASTQ constants<>+0(SB), Z16
+	VFMADD231PD  Z15, Z10, Z16
+	VSUBPD       Z8, Z9, Z9
+	VPBROADCASTQ constants<>+0(SB), Z18
+	VFMADD231PD  Z11, Z10, Z18
+	VMOVDQU64    9280(DI), Z19
+	VADDPD       Z19, Z19, Z20
+	JMP          on2115
+
+on2115:
+	VMOVDQU64    8576(DI), Z21
+	VPBROADCASTQ constants<>+0(SB), Z22
+	VFMADD231PD  Z21, Z12, Z22
+	VSUBPD       Z8, Z13, Z13
+	VPBROADCASTQ constants<>+0(SB), Z23
+	VFMADD231PD  Z15, Z12, Z23
+	VADDPD       Z21, Z21, Z24
+	VPBROADCASTQ constants<>+0(SB), Z25
+	VFMADD231PD  Z21, Z20, Z25
+	VSUBPD       Z17, Z6, Z26
+	VPBROADCASTQ constants<>+0(SB), Z27
+	VFMADD231PD  Z15, Z20, Z27
+	VPBROADCASTQ constants<>+0(SB), Z28
+	VFMADD231PD  Z15, Z24, Z28
+	VPBROADCASTQ constants<>+0(SB), Z29
+	VFMADD231PD  Z19, Z10, Z29
+	VFMSUB231PD  Z0, Z0, Z26
+	VSUBPD       Z17, Z16, Z0
+	VSUBPD       Z17, Z18, Z30
+	VMOVDQU64    Z22, Z31
+	VFMADD231PD  Z19, Z19, Z31
+	VMOVDQU64    Z9, 8960(DI)
+	VSUBPD       Z17, Z22, Z9
+	VMOVDQU64    Z7, 9600(DI)
+	VPBROADCASTQ constants<>+0(SB), Z7
+	VFMADD231PD  Z15, Z15, Z7
+	VMOVDQU64    Z13, 8832(DI)
+	VSUBPD       Z17, Z23, Z13
+	VFMSUB231PD  Z15, Z10, Z0
+	VMOVDQU64    Z5, 9536(DI)
+	VSUBPD       Z17, Z25, Z5
+	VMOVDQU64    Z4, 9664(DI)
+	VMOVDQU64    Z27, Z4
+	VFMADD231PD  Z21, Z21, Z4
+	VPADDQ       Z25, Z23, Z23
+	VFMSUB231PD  Z21, Z12, Z9
+	VSUBPD       Z17, Z27, Z25
+	VFMSUB231PD  Z15, Z12, Z13
+	VMOVDQU64    Z1, 9728(DI)
+	VSUBPD       Z17, Z28, Z1
+	VFMSUB231PD  Z21, Z20, Z5
+	VSUBPD       Z17, Z29, Z8
+	VFMSUB231PD  Z11, Z10, Z30
+	VFMSUB231PD  Z15, Z20, Z25
+	VSUBPD       Z22, Z31, Z22
+	VFMSUB231PD  Z15, Z24, Z1
+	VPADDQ       Z31, Z16, Z16
+	VFMSUB231PD  Z19, Z10, Z8
+	VSUBPD       Z27, Z4, Z27
+	VMOVDQU64    Z29, Z20
+	VFMADD231PD  Z11, Z11, Z20
+	VSUBPD       Z17, Z7, Z24
+	VFMSUB231PD  Z19, Z19, Z22
+	VPADDQ       Z13, Z16, Z16
+	VPBROADCASTQ constants<>+0(SB), Z13
+	VFMADD231PD  Z21, Z10, Z13
+	VMOVDQU64    9152(DI), Z31
+	VADDPD       Z31, Z31, Z3
+	VFMSUB231PD  Z21, Z21, Z27
+	VPADDQ       Z30, Z6, Z6
+	VFMSUB231PD  Z15, Z15, Z24
+	VMOVDQU64    9216(DI), Z15
+	VADDPD       Z15, Z15, Z30
+	VPBROADCASTQ constants<>+0(SB), Z31
+	VFMADD231PD  Z19, Z12, Z31
+	VPADDQ       Z5, Z16, Z16
+	VPMULLQ      Z14, Z7, Z7
+	VPADDQ       Z1, Z4, Z4
+	VPMULUDQ     8704(DI), Z14, Z1
+	VSUBPD       Z29, Z20, Z29
+	VMOVDQU64    8768(DI), Z5
+	VMOVDQU64    Z6, 8704(DI)
+	VPBROADCASTQ constants<>+0(SB), Z6
+	VFMADD231PD  Z5, Z3, Z6
+	VMOVDQU64    Z7, 8896(DI)
+	VADDPD       Z5, Z5, Z7
+	VPMULLQ      Z14, Z16, Z16
+	VADDPD       Z22, Z9, Z9
+	VPMULLQ      Z14, Z4, Z4
+	VSUBPD       Z17, Z13, Z22
+	VFMSUB231PD  Z11, Z11, Z29
+	VADDPD       Z27, Z25, Z25
+	VPBROADCASTQ constants<>+0(SB), Z11
+	VFMADD231PD  8448(DI), Z3, Z11
+	VPADDQ       Z24, Z28, Z28
+	VFMSUB231PD  Z21, Z10, Z22
+	VPADDQ       Z9, Z0, Z0
+	VPBROADCASTQ constants<>+0(SB), Z9
+	VFMADD231PD  Z5, Z30, Z9
+	VSUBPD       Z17, Z31, Z10
+	VPMULLQ      Z14, Z28, Z28
+	VPADDQ       Z25, Z23, Z23
+	VMOVDQU64    Z6, Z21
+	VFMADD231PD  Z15, Z15, Z21
+	VPADDQ       9088(DI), Z1, Z1
+	VFMSUB231PD  Z19, Z12, Z10
+	VPADDQ       Z26, Z16, Z16
+	VMOVDQU64    8448(DI), Z12
+	VPBROADCASTQ constants<>+0(SB), Z19
+	VFMADD231PD  Z12, Z30, Z19
+	VPADDQ       Z13, Z0, Z0
+	VPMULLQ      Z14, Z23, Z23
+	VADDPD       Z29, Z8, Z8
+	VSUBPD       Z2, Z1, Z1
+	VPADDQ       Z22, Z20, Z20
+	VPADDQ       Z31, Z0, Z0
+	VPBROADCASTQ constants<>+0(SB), Z13
+	VFMADD231PD  Z1, Z1, Z13
+	VPADDQ       Z8, Z18, Z18
+	VPBROADCASTQ constants<>+0(SB), Z8
+	VFMADD231PD  Z12, Z7, Z8
+	VADDPD       Z1, Z1, Z22
+	VMOVDQU64    Z19, Z24
+	VFMADD231PD  Z5, Z5, Z24
+	VPADDQ       Z10, Z20, Z20
+	VPADDQ       8896(DI), Z0, Z0
+	VPBROADCASTQ constants<>+0(SB), Z10
+	VFMADD231PD  Z12, Z22, Z10
+	VPADDQ       8704(DI), Z23, Z23
+	VMOVDQU64    9152(DI), Z25
+	VPBROADCASTQ constants<>+0(SB), Z26
+	VFMADD231PD  Z25, Z22, Z26
+	VPADDQ       Z18, Z4, Z4
+	VPBROADCASTQ constants<>+0(SB), Z18
+	VFMADD231PD  Z15, Z22, Z18
+	VPADDQ       Z20, Z28, Z28
+	VSUBPD       Z17, Z6, Z20
+	VSUBPD       Z6, Z21, Z6
+	VSUBPD       Z17, Z11, Z27
+	VFMSUB231PD  Z5, Z3, Z20
+	VSUBPD       Z17, Z9, Z29
+	VPBROADCASTQ constants<>+0(SB), Z31
+	VFMADD231PD  Z12, Z12, Z31
+	VPADDQ       Z9, Z11, Z11
+	VFMSUB231PD  Z15, Z15, Z6
+	VSUBPD       Z17, Z10, Z9
+	VFMSUB231PD  Z12, Z3, Z27
+	VPADDQ       Z21, Z10, Z10
+	VFMSUB231PD  Z5, Z30, Z29
+	VSUBPD       Z17, Z13, Z21
+	VMOVDQU64    Z18, Z2
+	VFMADD231PD  Z25, Z25, Z2
+	VMOVDQU64    Z28, 8704(DI)
+	VSUBPD       Z17, Z19, Z28
+	VFMSUB231PD  Z12, Z22, Z9
+	VSUBPD       Z19, Z24, Z19
+	VMOVDQU64    Z23, 8896(DI)
+	VPBROADCASTQ constants<>+0(SB), Z23
+	VFMADD231PD  Z5, Z22, Z23
+	VMOVDQU64    Z0, 9280(DI)
+	VSUBPD       Z17, Z26, Z0
+	JMP          on2266
+
+on2266:
+	VFMSUB231PD  Z1, Z1, Z21
+	VSUBPD       Z17, Z8, Z1
+	VFMSUB231PD  Z12, Z30, Z28
+	VSUBPD       Z17, Z18, Z30
+	VFMSUB231PD  Z5, Z5, Z19
+	VADDPD       Z6, Z20, Z20
+	VFMSUB231PD  Z25, Z22, Z0
+	VPADDQ       Z27, Z10, Z10
+	VFMSUB231PD  Z12, Z7, Z1
+	VSUBPD       Z18, Z2, Z18
+	VFMSUB231PD  Z15, Z22, Z30
+	VSUBPD       Z17, Z31, Z6
+	VPBROADCASTQ constants<>+0(SB), Z7
+	VFMADD231PD  Z15, Z3, Z7
+	VPADDQ       Z20, Z9, Z9
+	VPMULLQ      Z14, Z31, Z31
+	VPADDQ       Z29, Z10, Z10
+	VFMSUB231PD  Z25, Z25, Z18
+	VSUBPD       Z17, Z23, Z20
+	VFMSUB231PD  Z12, Z12, Z6
+	VPMULLQ      Z14, Z10, Z10
+	VADDPD       Z19, Z28, Z28
+	VPMULUDQ     8512(DI), Z14, Z12
+	VPADDQ       Z0, Z13, Z13
+	VFMSUB231PD  Z5, Z22, Z20
+	VPADDQ       Z1, Z24, Z24
+	VPADDQ       Z23, Z9, Z9
+	VPADDQ       Z28, Z11, Z11
+	VSUBPD       Z17, Z7, Z0
+	VPMULLQ      Z14, Z24, Z24
+	VADDPD       Z18, Z30, Z30
+	VPADDQ       Z6, Z8, Z8
+	VPMULLQ      Z14, Z11, Z11
+	VPADDQ       Z21, Z10, Z10
+	VFMSUB231PD  Z15, Z3, Z0
+	VPADDQ       Z7, Z9, Z9
+	VPMULLQ      Z14, Z8, Z8
+	VPADDQ       Z30, Z26, Z26
+	VPADDQ       Z20, Z2, Z2
+	VPADDQ       Z9, Z31, Z31
+	VPADDQ       Z10, Z16, Z1
+	VPADDQ       Z26, Z24, Z24
+	VPSUBQ       Z10, Z16, Z16
+	VPADDQ       Z13, Z11, Z11
+	VPADDQ       Z0, Z2, Z2
+	VPADDQ       Z24, Z4, Z0
+	VMOVDQU64    9280(DI), Z3
+	VPADDQ       Z3, Z31, Z5
+	VPADDQ       Z2, Z8, Z8
+	VMOVDQU64    8896(DI), Z2
+	VPADDQ       Z2, Z11, Z6
+	VPSUBQ       Z11, Z2, Z2
+	VPSUBQ       Z24, Z4, Z4
+	VMOVDQU64    8704(DI), Z7
+	VPADDQ       Z7, Z8, Z9
+	VPSUBQ       Z8, Z7, Z7
+	VPSUBQ       Z31, Z3, Z3
+	VPADDQ       8640(DI), Z12, Z12
+	VPADDQ.BCST  constants<>+2272(SB), Z16, Z8
+	VPBROADCASTQ constants<>+2304(SB), Z10
+	VPADDQ       Z10, Z2, Z11
+	VPBROADCASTQ constants<>+320(SB), Z13
+	VSUBPD       Z13, Z12, Z12
+	VPADDQ       Z10, Z4, Z15
+	VPADDQ       Z10, Z7, Z18
+	VPADDQ       Z10, Z3, Z10
+	VPBROADCASTQ constants<>+192(SB), Z19
+	VPANDQ       Z19, Z8, Z20
+	VPSRLQ       $0x33, Z8, Z8
+	VPSRLQ       $0x33, Z10, Z21
+	VPANDQ       Z19, Z11, Z22
+	VPSRLQ       $0x33, Z11, Z11
+	VPANDQ       Z19, Z15, Z23
+	VPADDQ       Z8, Z22, Z22
+	VPSRLQ       $0x33, Z15, Z15
+	VPADDQ       Z11, Z23, Z23
+	VPANDQ       Z19, Z18, Z8
+	VPBROADCASTQ constants<>+288(SB), Z11
+	VSUBPD       Z11, Z22, Z22
+	VPSRLQ       $0x33, Z18, Z18
+	VSUBPD       Z11, Z23, Z23
+	VPADDQ       Z15, Z8, Z8
+	VPANDQ       Z19, Z10, Z10
+	VMOVDQU64    Z22, 768(DI)
+	VSUBPD       Z11, Z8, Z8
+	VMOVDQU64    Z23, 832(DI)
+	VPADDQ       Z18, Z10, Z10
+	VPADDQ.BCST  constants<>+2656(SB), Z1, Z15
+	VMOVDQU64    Z8, 896(DI)
+	VPADDQ.BCST  constants<>+2688(SB), Z6, Z8
+	VSUBPD       Z11, Z10, Z10
+	VPADDQ.BCST  constants<>+2720(SB), Z0, Z18
+	VPADDQ.BCST  constants<>+2752(SB), Z9, Z22
+	VPADDQ.BCST  constants<>+2784(SB), Z5, Z23
+	VMOVDQU64    Z10, 960(DI)
+	VPANDQ       Z19, Z15, Z10
+	VPSRLQ       $0x33, Z23, Z24
+	VPSRLQ       $0x33, Z15, Z15
+	VPANDQ       Z19, Z8, Z25
+	VPSRLQ       $0x33, Z8, Z8
+	VPANDQ       Z19, Z18, Z26
+	VPSRLQ       $0x33, Z18, Z18
+	VPBROADCASTQ constants<>+0(SB), Z27
+	VFMADD231PD  Z12, Z12, Z27
+	VPADDQ       Z15, Z25, Z25
+	VPANDQ       Z19, Z22, Z15
+	VPADDQ       Z8, Z26, Z26
+	VPSRLQ       $0x33, Z22, Z22
+	VSUBPD       Z11, Z25, Z25
+	VPADDQ       Z18, Z15, Z15
+	VSUBPD       Z11, Z26, Z26
+	VPANDQ       Z19, Z23, Z23
+	VSUBPD       Z11, Z15, Z15
+	VMOVDQU64    Z25, 1088(DI)
+	VPADDQ       Z22, Z23, Z23
+	VMOVDQU64    Z26, 1152(DI)
+	VMOVDQU64    Z15, 1216(DI)
+	VADDPD       Z12, Z12, Z8
+	VSUBPD       Z11, Z23, Z23
+	VMOVDQU64    9472(DI), Z15
+	VADDPD       Z15, Z15, Z18
+	VMOVDQU64    9408(DI), Z22
+	VPBROADCASTQ constants<>+0(SB), Z25
+	VFMADD231PD  Z22, Z8, Z25
+	VMOVDQU64    9344(DI), Z26
+	VADDPD       Z26, Z26, Z28
+	VPBROADCASTQ constants<>+0(SB), Z29
+	VFMADD231PD  Z15, Z8, Z29
+	VMOVDQU64    8384(DI), Z30
+	VADDPD       Z30, Z30, Z31
+	VMOVDQU64    Z10, 8640(DI)
+	VPBROADCASTQ constants<>+0(SB), Z10
+	VFMADD231PD  Z30, Z18, Z10
+	VMOVDQU64    Z23, 1280(DI)
+	VPBROADCASTQ constants<>+0(SB), Z23
+	VFMADD231PD  Z22, Z18, Z23
+	VMOVDQU64    Z20, 9280(DI)
+	VSUBPD       Z17, Z27, Z20
+	VMOVDQU64    Z3, 8704(DI)
+	VPBROADCASTQ constants<>+0(SB), Z3
+	VFMADD231PD  Z30, Z28, Z3
+	VMOVDQU64    Z7, 8896(DI)
+	VPBROADCASTQ constants<>+0(SB), Z7
+	VFMADD231PD  Z22, Z28, Z7
+	VFMSUB231PD  Z12, Z12, Z20
+	VPBROADCASTQ constants<>+0(SB), Z12
+	VFMADD231PD  Z22, Z31, Z12
+	VMOVDQU64    Z4, 9216(DI)
+	VPBROADCASTQ constants<>+0(SB), Z4
+	VFMADD231PD  Z26, Z8, Z4
+	VMOVDQU64    Z2, 8768(DI)
+	JMP          on2417
+
+on2417:
+	VSUBPD       Z17, Z25, Z2
+	VMOVDQU64    Z16, 8512(DI)
+	VSUBPD       Z17, Z29, Z16
+	VMOVDQU64    Z24, 8448(DI)
+	VMOVDQU64    Z10, Z24
+	VFMADD231PD  Z26, Z26, Z24
+	VMOVDQU64    Z21, 9152(DI)
+	VSUBPD       Z17, Z10, Z21
+	VPBROADCASTQ constants<>+0(SB), Z11
+	VFMADD231PD  Z22, Z22, Z11
+	VSUBPD       Z17, Z23, Z19
+	VFMSUB231PD  Z22, Z8, Z2
+	VMOVDQU64    Z9, 9088(DI)
+	VSUBPD       Z17, Z3, Z9
+	VMOVDQU64    Z0, 8576(DI)
+	VMOVDQU64    Z7, Z0
+	VFMADD231PD  Z30, Z30, Z0
+	VPADDQ       Z3, Z23, Z23
+	VFMSUB231PD  Z30, Z18, Z21
+	VSUBPD       Z17, Z7, Z3
+	VFMSUB231PD  Z22, Z18, Z19
+	VMOVDQU64    Z6, 9024(DI)
+	VSUBPD       Z17, Z12, Z6
+	VFMSUB231PD  Z30, Z28, Z9
+	VMOVDQU64    Z5, 9792(DI)
+	VSUBPD       Z17, Z4, Z5
+	VFMSUB231PD  Z15, Z8, Z16
+	VFMSUB231PD  Z22, Z28, Z3
+	VSUBPD       Z10, Z24, Z10
+	VFMSUB231PD  Z22, Z31, Z6
+	VPADDQ       Z24, Z25, Z25
+	VFMSUB231PD  Z26, Z8, Z5
+	VSUBPD       Z7, Z0, Z7
+	VMOVDQU64    Z4, Z24
+	VFMADD231PD  Z15, Z15, Z24
+	VSUBPD       Z17, Z11, Z28
+	VFMSUB231PD  Z26, Z26, Z10
+	VPADDQ       Z19, Z25, Z25
+	VPBROADCASTQ constants<>+0(SB), Z19
+	VFMADD231PD  Z30, Z8, Z19
+	VFMSUB231PD  Z30, Z30, Z7
+	VPADDQ       Z16, Z27, Z27
+	VFMSUB231PD  Z22, Z22, Z28
+	VPBROADCASTQ constants<>+0(SB), Z16
+	VFMADD231PD  Z26, Z18, Z16
+	VPADDQ       Z9, Z25, Z25
+	VPMULLQ      Z14, Z11, Z11
+	VPADDQ       Z6, Z0, Z0
+	VPMULUDQ     9728(DI), Z14, Z6
+	VSUBPD       Z4, Z24, Z4
+	VPMULLQ      Z14, Z25, Z25
+	VADDPD       Z10, Z21, Z21
+	VPMULLQ      Z14, Z0, Z0
+	VSUBPD       Z17, Z19, Z9
+	VFMSUB231PD  Z15, Z15, Z4
+	VADDPD       Z7, Z3, Z3
+	VPADDQ       Z28, Z12, Z12
+	VFMSUB231PD  Z30, Z8, Z9
+	VPADDQ       Z21, Z2, Z2
+	VSUBPD       Z17, Z16, Z7
+	VPMULLQ      Z14, Z12, Z12
+	VPADDQ       Z3, Z23, Z23
+	VPADDQ       9664(DI), Z6, Z6
+	VFMSUB231PD  Z26, Z18, Z7
+	VPADDQ       Z20, Z25, Z25
+	VPADDQ       Z19, Z2, Z2
+	VPMULLQ      Z14, Z23, Z23
+	VADDPD       Z4, Z5, Z5
+	VSUBPD       Z13, Z6, Z6
+	VPADDQ       Z9, Z24, Z24
+	VPADDQ       Z16, Z2, Z2
+	VPADDQ       Z5, Z29, Z29
+	VPSUBQ       Z1, Z25, Z25
+	VPADDQ       Z7, Z24, Z24
+	VPADDQ       Z2, Z11, Z11
+	VPADDQ       Z27, Z23, Z23
+	VPADDQ       Z29, Z0, Z0
+	VPADDQ       Z24, Z12, Z12
+	VPSUBQ       9792(DI), Z11, Z11
+	VPSUBQ       9024(DI), Z23, Z23
+	VPSUBQ       8576(DI), Z0, Z0
+	VPSUBQ       9088(DI), Z12, Z12
+	VPADDQ.BCST  constants<>+2816(SB), Z25, Z25
+	VPADDQ.BCST  constants<>+2848(SB), Z23, Z23
+	VPADDQ.BCST  constants<>+2880(SB), Z0, Z0
+	VPADDQ.BCST  constants<>+2912(SB), Z12, Z12
+	VPADDQ.BCST  constants<>+2944(SB), Z11, Z11
+	VPBROADCASTQ constants<>+192(SB), Z1
+	VPANDQ       Z1, Z25, Z2
+	VPSRLQ       $0x33, Z25, Z25
+	VPSRLQ       $0x33, Z11, Z3
+	VPANDQ       Z1, Z23, Z4
+	VPSRLQ       $0x33, Z23, Z23
+	VPANDQ       Z1, Z0, Z5
+	VPBROADCASTQ constants<>+0(SB), Z7
+	VFMADD231PD  Z6, Z6, Z7
+	VPADDQ       Z25, Z4, Z4
+	VPSRLQ       $0x33, Z0, Z0
+	VPADDQ       Z23, Z5, Z5
+	VPANDQ       Z1, Z12, Z8
+	VPBROADCASTQ constants<>+288(SB), Z9
+	VSUBPD       Z9, Z4, Z4
+	VPSRLQ       $0x33, Z12, Z12
+	VSUBPD       Z9, Z5, Z5
+	VPADDQ       Z0, Z8, Z8
+	VPANDQ       Z1, Z11, Z11
+	VMOVDQU64    Z4, 128(DI)
+	VSUBPD       Z9, Z8, Z8
+	VMOVDQU64    Z5, 192(DI)
+	VPADDQ       Z12, Z11, Z11
+	VADDPD       Z6, Z6, Z0
+	VMOVDQU64    Z8, 256(DI)
+	VMOVDQU64    9536(DI), Z4
+	VADDPD       Z4, Z4, Z5
+	VMOVDQU64    8832(DI), Z8
+	VPBROADCASTQ constants<>+0(SB), Z10
+	VFMADD231PD  Z8, Z0, Z10
+	VSUBPD       Z9, Z11, Z11
+	VPBROADCASTQ constants<>+0(SB), Z12
+	VFMADD231PD  Z4, Z0, Z12
+	VMOVDQU64    9600(DI), Z15
+	VADDPD       Z15, Z15, Z16
+	VMOVDQU64    8960(DI), Z18
+	VPBROADCASTQ constants<>+0(SB), Z19
+	VFMADD231PD  Z18, Z5, Z19
+	VADDPD       Z18, Z18, Z20
+	VPBROADCASTQ constants<>+0(SB), Z21
+	VFMADD231PD  Z8, Z5, Z21
+	VSUBPD       Z17, Z7, Z22
+	VPBROADCASTQ constants<>+0(SB), Z23
+	VFMADD231PD  Z18, Z16, Z23
+	VMOVDQU64    Z11, 320(DI)
+	VPBROADCASTQ constants<>+0(SB), Z11
+	VFMADD231PD  Z8, Z16, Z11
+	VFMSUB231PD  Z6, Z6, Z22
+	VPBROADCASTQ constants<>+0(SB), Z6
+	VFMADD231PD  Z8, Z20, Z6
+	VPBROADCASTQ constants<>+0(SB), Z24
+	VFMADD231PD  Z15, Z0, Z24
+	VSUBPD       Z17, Z10, Z25
+	VSUBPD       Z17, Z12, Z26
+	VMOVDQU64    Z19, Z27
+	VFMADD231PD  Z15, Z15, Z27
+	VSUBPD       Z17, Z19, Z28
+	VPBROADCASTQ constants<>+0(SB), Z29
+	VFMADD231PD  Z8, Z8, Z29
+	VSUBPD       Z17, Z21, Z30
+	VFMSUB231PD  Z8, Z0, Z25
+	VSUBPD       Z17, Z23, Z31
+	VMOVDQU64    Z11, Z9
+	VFMADD231PD  Z18, Z18, Z9
+	JMP          on2568
+
+on2568:
+	VPADDQ       Z23, Z21, Z21
+	VFMSUB231PD  Z18, Z5, Z28
+	VSUBPD       Z17, Z11, Z23
+	VFMSUB231PD  Z8, Z5, Z30
+	VSUBPD       Z17, Z6, Z1
+	VFMSUB231PD  Z18, Z16, Z31
+	VMOVDQU64    Z12, 9088(DI)
+	VSUBPD       Z17, Z24, Z12
+	VFMSUB231PD  Z4, Z0, Z26
+	VFMSUB231PD  Z8, Z16, Z23
+	VSUBPD       Z19, Z27, Z19
+	VFMSUB231PD  Z8, Z20, Z1
+	VPADDQ       Z27, Z10, Z10
+	VFMSUB231PD  Z15, Z0, Z12
+	VSUBPD       Z11, Z9, Z11
+	VMOVDQU64    Z24, Z16
+	VFMADD231PD  Z4, Z4, Z16
+	VSUBPD       Z17, Z29, Z20
+	VFMSUB231PD  Z15, Z15, Z19
+	VPADDQ       Z30, Z10, Z10
+	VPBROADCASTQ constants<>+0(SB), Z27
+	VFMADD231PD  Z18, Z0, Z27
+	VFMSUB231PD  Z18, Z18, Z11
+	VPADDQ       Z26, Z7, Z7
+	VFMSUB231PD  Z8, Z8, Z20
+	VPBROADCASTQ constants<>+0(SB), Z8
+	VFMADD231PD  Z15, Z5, Z8
+	VPADDQ       Z31, Z10, Z10
+	VPMULLQ      Z14, Z29, Z29
+	VPADDQ       Z1, Z9, Z9
+	VPMULUDQ     Z14, Z3, Z3
+	VSUBPD       Z24, Z16, Z24
+	VPMULLQ      Z14, Z10, Z10
+	VADDPD       Z19, Z28, Z28
+	VPMULLQ      Z14, Z9, Z9
+	VSUBPD       Z17, Z27, Z1
+	VFMSUB231PD  Z4, Z4, Z24
+	VADDPD       Z11, Z23, Z23
+	VPADDQ       Z20, Z6, Z6
+	VFMSUB231PD  Z18, Z0, Z1
+	VPADDQ       Z28, Z25, Z25
+	VSUBPD       Z17, Z8, Z17
+	VPMULLQ      Z14, Z6, Z6
+	VPADDQ       Z23, Z21, Z21
+	VPADDQ       Z3, Z2, Z2
+	VFMSUB231PD  Z15, Z5, Z17
+	VPADDQ       Z22, Z10, Z10
+	VPADDQ       Z27, Z25, Z25
+	VPMULLQ      Z14, Z21, Z21
+	VADDPD       Z24, Z12, Z12
+	VSUBPD       Z13, Z2, Z2
+	VPADDQ       Z1, Z16, Z16
+	VPADDQ       Z8, Z25, Z25
+	VPADDQ       9088(DI), Z12, Z12
+	VPADDQ       Z10, Z10, Z10
+	VPADDQ       Z17, Z16, Z16
+	VPADDQ       Z25, Z29, Z29
+	VPADDQ       Z7, Z21, Z21
+	VPADDQ       Z12, Z9, Z9
+	VPADDQ       Z16, Z6, Z6
+	VPADDQ       Z29, Z29, Z29
+	VPMULUDQ     9152(DI), Z14, Z0
+	VPADDQ       Z21, Z21, Z21
+	VPADDQ       Z9, Z9, Z9
+	VPMULUDQ     8448(DI), Z14, Z1
+	VPADDQ       Z6, Z6, Z6
+	VPSUBQ       8512(DI), Z10, Z10
+	VPSUBQ       8768(DI), Z21, Z21
+	VPSUBQ       9216(DI), Z9, Z9
+	VPSUBQ       8896(DI), Z6, Z6
+	VPSUBQ       8704(DI), Z29, Z29
+	VMOVDQU64    Z2, 64(DI)
+	VPADDQ.BCST  constants<>+2976(SB), Z10, Z10
+	VPADDQ.BCST  constants<>+3008(SB), Z21, Z21
+	VPADDQ.BCST  constants<>+3040(SB), Z9, Z9
+	VPADDQ.BCST  constants<>+3072(SB), Z6, Z6
+	VPADDQ.BCST  constants<>+3104(SB), Z29, Z29
+	VPBROADCASTQ constants<>+192(SB), Z2
+	VPANDQ       Z2, Z10, Z3
+	VPSRLQ       $0x33, Z10, Z10
+	VPSRLQ       $0x33, Z29, Z4
+	VPANDQ       Z2, Z21, Z5
+	VPSRLQ       $0x33, Z21, Z21
+	VPANDQ       Z2, Z9, Z7
+	VPMULUDQ     Z14, Z4, Z4
+	VPADDQ       Z10, Z5, Z5
+	VPSRLQ       $0x33, Z9, Z9
+	VPADDQ       Z21, Z7, Z7
+	VPANDQ       Z2, Z6, Z8
+	VPBROADCASTQ constants<>+288(SB), Z10
+	VSUBPD       Z10, Z5, Z5
+	VPSRLQ       $0x33, Z6, Z6
+	VSUBPD       Z10, Z7, Z7
+	VPADDQ       Z9, Z8, Z8
+	VPADDQ       Z4, Z3, Z3
+	VPANDQ       Z2, Z29, Z29
+	VSUBPD       Z10, Z8, Z8
+	VMOVDQU64    Z5, 448(DI)
+	VSUBPD       Z13, Z3, Z3
+	VPADDQ       Z6, Z29, Z29
+	VMOVDQU64    Z7, 512(DI)
+	VMOVDQU64    Z8, 576(DI)
+	VSUBPD       Z10, Z29, Z29
+	VMOVDQU64    Z3, 384(DI)
+	VPADDQ       9280(DI), Z0, Z0
+	VPADDQ       8640(DI), Z1, Z1
+	VMOVDQU64    Z29, 640(DI)
+	VSUBPD       Z13, Z0, Z0
+	VSUBPD       Z13, Z1, Z1
+	VMOVDQU64    Z0, 704(DI)
+	VMOVDQU64    Z1, 1024(DI)
+	DECQ         DX
+	JNE          loop2
+
+loop2_end:
+	LEAQ     (BX), AX
+	LEAQ     64(DI), R11
+	CALL     ·store<>(SB)
+	LEAQ     256(BX), AX
+	LEAQ     384(DI), R11
+	CALL     ·store<>(SB)
+	LEAQ     512(BX), AX
+	LEAQ     704(DI), R11
+	CALL     ·store<>(SB)
+	LEAQ     768(BX), AX
+	LEAQ     1024(DI), R11
+	CALL     ·store<>(SB)
+	VLDMXCSR (DI)
+	VZEROUPPER
+	RET
+
+// func sumWindowsAVX512(p []uint64, windows []uint64, digits []uint64, n int, rounds int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·sumWindowsAVX512(SB), $4160-88
+	LEAQ         63(SP), DI
+	ANDQ         $-64, DI
+	VSTMXCSR     (DI)
+	VLDMXCSR     constants<>+480(SB)
+	VPBROADCASTQ constants<>+768(SB), Z0
+	VPBROADCASTQ constants<>+512(SB), Z1
+	VPADDQ       Z1, Z0, Z2
+	VPADDQ       Z1, Z0, Z3
+	VPADDQ       Z1, Z0, Z4
+	VPADDQ       Z1, Z0, Z5
+	VPADDQ       Z1, Z0, Z6
+	VPBROADCASTQ constants<>+192(SB), Z7
+	VPANDQ       Z7, Z2, Z8
+	VPSRLQ       $0x33, Z2, Z2
+	VPANDQ       Z7, Z3, Z9
+	VPSRLQ       $0x33, Z6, Z10
+	VPSRLQ       $0x33, Z3, Z3
+	VPADDQ       Z2, Z9, Z9
+	VPANDQ       Z7, Z4, Z2
+	VPBROADCASTQ constants<>+64(SB), Z11
+	VPMULUDQ     Z11, Z10, Z10
+	VPSRLQ       $0x33, Z4, Z4
+	VPANDQ       Z7, Z5, Z12
+	VPBROADCASTQ constants<>+288(SB), Z13
+	VSUBPD       Z13, Z9, Z9
+	VPADDQ       Z3, Z2, Z2
+	VPADDQ       Z4, Z12, Z12
+	VPSRLQ       $0x33, Z5, Z5
+	VSUBPD       Z13, Z2, Z2
+	VPANDQ       Z7, Z6, Z6
+	VPADDQ       Z10, Z8, Z8
+	VSUBPD       Z13, Z12, Z12
+	VPADDQ       Z5, Z6, Z6
+	VMOVDQU64    Z9, 128(DI)
+	VPBROADCASTQ constants<>+320(SB), Z3
+	VSUBPD       Z3, Z8, Z8
+	VMOVDQU64    Z2, 192(DI)
+	VSUBPD       Z13, Z6, Z6
+	VMOVDQU64    Z12, 256(DI)
+	VMOVDQU64    Z8, 64(DI)
+	VPBROADCASTQ constants<>+704(SB), Z2
+	VPADDQ       Z2, Z1, Z4
+	VMOVDQU64    Z6, 320(DI)
+	VPADDQ       Z1, Z0, Z5
+	VPADDQ       Z1, Z0, Z6
+	VPADDQ       Z1, Z0, Z8
+	VPADDQ       Z1, Z0, Z9
+	VPANDQ       Z7, Z4, Z10
+	VPSRLQ       $0x33, Z4, Z4
+	VPANDQ       Z7, Z5, Z12
+	VPSRLQ       $0x33, Z9, Z14
+	VPSRLQ       $0x33, Z5, Z5
+	VPADDQ       Z4, Z12, Z12
+	VPANDQ       Z7, Z6, Z4
+	VPMULUDQ     Z11, Z14, Z14
+	VPSRLQ       $0x33, Z6, Z6
+	VPANDQ       Z7, Z8, Z15
+	VSUBPD       Z13, Z12, Z12
+	VPADDQ       Z5, Z4, Z4
+	VPADDQ       Z6, Z15, Z15
+	VPSRLQ       $0x33, Z8, Z8
+	VSUBPD       Z13, Z4, Z4
+	VPANDQ       Z7, Z9, Z9
+	VPADDQ       Z14, Z10, Z10
+	VSUBPD       Z13, Z15, Z15
+	VPADDQ       Z8, Z9, Z9
+	VMOVDQU64    Z12, 448(DI)
+	VSUBPD       Z3, Z10, Z10
+	VMOVDQU64    Z4, 512(DI)
+	VSUBPD       Z13, Z9, Z9
+	VMOVDQU64    Z15, 576(DI)
+	VMOVDQU64    Z10, 384(DI)
+	VPADDQ       Z1, Z2, Z4
+	VMOVDQU64    Z9, 640(DI)
+	VPADDQ       Z1, Z0, Z5
+	VPADDQ       Z1, Z0, Z6
+	VPADDQ       Z1, Z0, Z8
+	VPADDQ       Z1, Z0, Z9
+	VPANDQ       Z7, Z4, Z10
+	VPSRLQ       $0x33, Z4, Z4
+	VPANDQ       Z7, Z5, Z12
+	VPSRLQ       $0x33, Z9, Z14
+	VPSRLQ       $0x33, Z5, Z5
+	VPADDQ       Z4, Z12, Z12
+	VPANDQ       Z7, Z6, Z4
+	VPMULUDQ     Z11, Z14, Z14
+	VPSRLQ       $0x33, Z6, Z6
+	VPANDQ       Z7, Z8, Z15
+	VSUBPD       Z13, Z12, Z12
+	VPADDQ       Z5, Z4, Z4
+	VPADDQ       Z6, Z15, Z15
+	VPSRLQ       $0x33, Z8, Z8
+	VSUBPD       Z13, Z4, Z4
+	VPANDQ       Z7, Z9, Z9
+	VPADDQ       Z14, Z10, Z10
+	VSUBPD       Z13, Z15, Z15
+	VPADDQ       Z8, Z9, Z9
+	VMOVDQU64    Z12, 768(DI)
+	VSUBPD       Z3, Z10, Z10
+	VMOVDQU64    Z4, 832(DI)
+	VSUBPD       Z13, Z9, Z9
+	VMOVDQU64    Z15, 896(DI)
+	VMOVDQU64    Z10, 704(DI)
+	VPADDQ       Z1, Z2, Z2
+	VMOVDQU64    Z9, 960(DI)
+	VPADDQ       Z1, Z0, Z4
+	VPADDQ       Z1, Z0, Z5
+	VPADDQ       Z1, Z0, Z6
+	VPADDQ       Z1, Z0, Z0
+	VPANDQ       Z7, Z2, Z1
+	VPSRLQ       $0x33, Z2, Z2
+	VPANDQ       Z7, Z4, Z8
+	VPSRLQ       $0x33, Z0, Z9
+	VPSRLQ       $0x33, Z4, Z4
+	VPADDQ       Z2, Z8, Z8
+	VPANDQ       Z7, Z5, Z2
+	VPMULUDQ     Z11, Z9, Z9
+	VPSRLQ       $0x33, Z5, Z5
+	VPANDQ       Z7, Z6, Z10
+	VSUBPD       Z13, Z8, Z8
+	VPADDQ       Z4, Z2, Z2
+	VPADDQ       Z5, Z10, Z10
+	VPSRLQ       $0x33, Z6, Z6
+	VSUBPD       Z13, Z2, Z2
+	VPANDQ       Z7, Z0, Z0
+	VPADDQ       Z9, Z1, Z1
+	VSUBPD       Z13, Z10, Z10
+	VPADDQ       Z6, Z0, Z0
+	VMOVDQU64    Z8, 1088(DI)
+	VSUBPD       Z3, Z1, Z1
+	VMOVDQU64    Z2, 1152(DI)
+	VSUBPD       Z13, Z0, Z0
+	VMOVDQU64    Z10, 1216(DI)
+	VMOVDQU64    Z1, 1024(DI)
+	VMOVDQU64    Z0, 1280(DI)
+	MOVQ         digits_base+48(FP), BX
+	MOVQ         $+0, CX
+	MOVQ         rounds+80(FP), CX
+	MOVQ         $+0, DX
+	CMPQ         CX, $+0
+	JEQ          loop1_end
+
+loop1:
+	CMPQ DX, $+0
+	JEQ  loop2_end
+
+loop2:
+	VMOVDQU64    1280(DI), Z0
+	VMOVDQU64    704(DI), Z1
+	VPBROADCASTQ constants<>+0(SB), Z2
+	VFMADD231PD  Z1, Z0, Z2
+	VMOVDQU64    1152(DI), Z3
+	VMOVDQU64    832(DI), Z4
+	VPBROADCASTQ constants<>+0(SB), Z5
+	VFMADD231PD  Z4, Z3, Z5
+	VMOVDQU64    1024(DI), Z6
+	VMOVDQU64    960(DI), Z7
+	VPBROADCASTQ constants<>+0(SB), Z8
+	VFMADD231PD  Z7, Z6, Z8
+	VMOVDQU64    768(DI), Z9
+	VPBROADCASTQ constants<>+0(SB), Z10
+	VFMADD231PD  Z9, Z0, Z10
+	VMOVDQU64    896(DI), Z11
+	VPBROADCASTQ constants<>+0(SB), Z12
+	VFMADD231PD  Z11, Z3, Z12
+	VPBROADCASTQ constants<>+0(SB), Z13
+	VFMADD231PD  Z6, Z1, Z13
+	VPBROADCASTQ constants<>+0(SB), Z14
+	VFMADD231PD  Z0, Z4, Z14
+	VMOVDQU64    1216(DI), Z15
+	VMOVDQU64    Z2, Z16
+	VFMADD231PD  Z15, Z9, Z16
+	VPBROADCASTQ constants<>+32(SB), Z17
+	VSUBPD       Z17, Z2, Z18
+	VMOVDQU64    1088(DI), Z19
+	VMOVDQU64    Z5, Z20
+	VFMADD231PD  Z19, Z11, Z20
+	VSUBPD       Z17, Z5, Z21
+	VMOVDQU64    Z10, Z22
+	VFMADD231PD  Z15, Z4, Z22
+	VSUBPD       Z17, Z8, Z23
+	VPBROADCASTQ constants<>+0(SB), Z24
+	VFMADD231PD  Z3, Z7, Z24
+	VSUBPD       Z17, Z10, Z25
+	VFMSUB231PD  Z0, Z1, Z18
+	VSUBPD       Z17, Z12, Z26
+	VFMSUB231PD  Z3, Z4, Z21
+	VSUBPD       Z17, Z13, Z27
+	VFMSUB231PD  Z6, Z7, Z23
+	VSUBPD       Z17, Z14, Z28
+	VFMSUB231PD  Z0, Z9, Z25
+	VFMSUB231PD  Z3, Z11, Z26
+	VSUBPD       Z2, Z16, Z2
+	VMOVDQU64    Z12, Z29
+	VFMADD231PD  Z19, Z7, Z29
+	VSUBPD       Z5, Z20, Z5
+	VFMSUB231PD  Z6, Z1, Z27
+	VPADDQ       Z20, Z16, Z16
+	VFMSUB231PD  Z0, Z4, Z28
+	VSUBPD       Z10, Z22, Z10
+	VFMSUB231PD  Z15, Z9, Z2
+	VSUBPD       Z17, Z24, Z20
+	VFMSUB231PD  Z19, Z11, Z5
+	VFMSUB231PD  Z15, Z4, Z10
+	VPADDQ       Z8, Z16, Z16
+	VMOVDQU64    Z14, Z8
+	VFMADD231PD  Z15, Z11, Z8
+	VFMSUB231PD  Z3, Z7, Z20
+	VSUBPD       Z12, Z29, Z12
+	VPBROADCASTQ constants<>+0(SB), Z30
+	VFMADD231PD  Z19, Z1, Z30
+	VPADDQ       Z29, Z22, Z22
+	VPBROADCASTQ constants<>+0(SB), Z29
+	VFMADD231PD  Z0, Z11, Z29
+	VPBROADCASTQ constants<>+0(SB), Z31
+	VFMADD231PD  Z3, Z1, Z31
+	VFMSUB231PD  Z19, Z7, Z12
+	VADDPD       Z2, Z18, Z18
+	VPBROADCASTQ constants<>+0(SB), Z2
+	VFMADD231PD  Z6, Z4, Z2
+	VADDPD       Z5, Z21, Z21
+	VADDPD       Z10, Z25, Z25
+	VSUBPD       Z14, Z8, Z14
+	VMOVDQU64    Z30, Z5
+	VFMADD231PD  Z6, Z9, Z5
+	VPADDQ       Z21, Z18, Z18
+	VPBROADCASTQ constants<>+0(SB), Z10
+	VFMADD231PD  Z0, Z7, Z10
+	VPADDQ       Z24, Z8, Z8
+	VFMSUB231PD  Z15, Z11, Z14
+	VPADDQ       Z25, Z16, Z16
+	VMOVDQU64    Z29, Z21
+	VFMADD231PD  Z15, Z7, Z21
+	VSUBPD       Z17, Z30, Z24
+	VMOVDQU64    Z31, Z25
+	VFMADD231PD  Z19, Z9, Z25
+	VPADDQ       Z23, Z18, Z18
+	VPBROADCASTQ constants<>+0(SB), Z23
+	VFMADD231PD  Z15, Z1, Z23
+	VADDPD       Z12, Z26, Z26
+	VFMSUB231PD  Z19, Z1, Z24
+	VSUBPD       Z17, Z29, Z12
+	VMOVDQU64    Z18, 1344(DI)
+	VPBROADCASTQ constants<>+0(SB), Z18
+	VFMADD231PD  Z19, Z4, Z18
+	VMOVDQU64    Z8, 1408(DI)
+	VSUBPD       Z17, Z31, Z8
+	VPADDQ       Z26, Z16, Z16
+	VSUBPD       Z30, Z5, Z30
+	VFMSUB231PD  Z0, Z11, Z12
+	VADDPD       Z14, Z28, Z28
+	VFMSUB231PD  Z3, Z1, Z8
+	VSUBPD       Z29, Z21, Z29
+	VPBROADCASTQ constants<>+64(SB), Z14
+	VPMULLQ      Z14, Z16, Z16
+	VSUBPD       Z31, Z25, Z31
+	VFMSUB231PD  Z6, Z9, Z30
+	VSUBPD       Z17, Z2, Z26
+	VFMSUB231PD  Z15, Z7, Z29
+	VPADDQ       Z28, Z22, Z22
+	VMOVDQU64    Z23, Z28
+	VFMADD231PD  Z3, Z9, Z28
+	VPADDQ       Z2, Z25, Z25
+	VFMSUB231PD  Z19, Z9, Z31
+	VSUBPD       Z17, Z10, Z2
+	VFMSUB231PD  Z6, Z4, Z26
+	VMOVDQU64    Z25, 1472(DI)
+	VSUBPD       Z17, Z23, Z25
+	VMOVDQU64    Z26, 1536(DI)
+	VMOVDQU64    Z18, Z26
+	VFMADD231PD  Z6, Z11, Z26
+	VPADDQ       Z20, Z22, Z22
+	VPMULLQ      Z14, Z10, Z10
+	VSUBPD       Z17, Z18, Z20
+	VFMSUB231PD  Z0, Z7, Z2
+	VPADDQ       Z27, Z16, Z16
+	VFMSUB231PD  Z15, Z1, Z25
+	VADDPD       Z30, Z24, Z24
+	VPMULLQ      Z14, Z22, Z22
+	VADDPD       Z29, Z12, Z12
+	VFMSUB231PD  Z19, Z4, Z20
+	VSUBPD       Z23, Z28, Z23
+	VPADDQ       Z24, Z13, Z13
+	VADDPD       Z31, Z8, Z8
+	VFMSUB231PD  Z3, Z9, Z23
+	VPADDQ       1408(DI), Z12, Z12
+	VMOVDQU64    640(DI), Z0
+	VMOVDQU64    64(DI), Z3
+	VPBROADCASTQ constants<>+0(SB), Z15
+	VFMADD231PD  Z3, Z0, Z15
+	VPADDQ       1344(DI), Z28, Z28
+	VPADDQ       Z8, Z5, Z5
+	VPADDQ       Z2, Z21, Z21
+	VPMULLQ      Z14, Z12, Z12
+	VPADDQ       Z13, Z22, Z22
+	VSUBPD       Z18, Z26, Z18
+	VPMULLQ      Z14, Z21, Z21
+	JMP          on295
+
+on295:
+	VPADDQ       1536(DI), Z5, Z5
+	VMOVDQU64    512(DI), Z2
+	VMOVDQU64    192(DI), Z8
+	VPBROADCASTQ constants<>+0(SB), Z13
+	VFMADD231PD  Z8, Z2, Z13
+	VPADDQ       Z26, Z28, Z28
+	VFMSUB231PD  Z6, Z11, Z18
+	VADDPD       Z23, Z25, Z25
+	VMOVDQU64    128(DI), Z6
+	VMOVDQU64    576(DI), Z19
+	VMOVDQU64    Z15, Z23
+	VFMADD231PD  Z19, Z6, Z23
+	VPBROADCASTQ constants<>+96(SB), Z24
+	VPADDQ       Z24, Z16, Z26
+	VMOVDQU64    320(DI), Z27
+	VMOVDQU64    384(DI), Z29
+	VPBROADCASTQ constants<>+0(SB), Z30
+	VFMADD231PD  Z29, Z27, Z30
+	VPADDQ       Z28, Z10, Z10
+	VPBROADCASTQ constants<>+128(SB), Z28
+	VPADDQ       Z28, Z22, Z31
+	VPADDQ       Z5, Z12, Z12
+	VPADDQ       1472(DI), Z25, Z25
+	VMOVDQU64    256(DI), Z5
+	VMOVDQU64    448(DI), Z7
+	VMOVDQU64    Z13, Z11
+	VFMADD231PD  Z7, Z5, Z11
+	VMOVDQU64    Z22, 1472(DI)
+	VPADDQ.BCST  constants<>+160(SB), Z10, Z22
+	VMOVDQU64    Z10, 1536(DI)
+	VPBROADCASTQ constants<>+0(SB), Z10
+	VFMADD231PD  Z0, Z6, Z10
+	VPBROADCASTQ constants<>+192(SB), Z9
+	VMOVDQU64    Z16, 1344(DI)
+	VPANDQ       Z9, Z26, Z16
+	VADDPD       Z18, Z20, Z20
+	VPADDQ.BCST  constants<>+224(SB), Z12, Z18
+	VMOVDQU64    Z16, 1408(DI)
+	VPSRLQ       $0x33, Z22, Z16
+	VPSRLQ       $0x33, Z26, Z26
+	VMOVDQU64    Z16, 1600(DI)
+	VPBROADCASTQ constants<>+0(SB), Z16
+	VFMADD231PD  Z2, Z5, Z16
+	VPADDQ       Z20, Z25, Z25
+	VPANDQ       Z9, Z31, Z20
+	VMOVDQU64    Z12, 1664(DI)
+	VMOVDQU64    Z10, Z12
+	VFMADD231PD  Z19, Z8, Z12
+	VPSRLQ       $0x33, Z31, Z31
+	VPANDQ       Z9, Z18, Z4
+	VPADDQ       Z25, Z21, Z21
+	VPADDQ       Z26, Z20, Z20
+	VPADDQ       Z31, Z4, Z4
+	VPSRLQ       $0x33, Z18, Z18
+	VMOVDQU64    Z16, Z25
+	VFMADD231PD  Z7, Z27, Z25
+	VPADDQ.BCST  constants<>+256(SB), Z21, Z26
+	VPBROADCASTQ constants<>+0(SB), Z31
+	VFMADD231PD  Z29, Z3, Z31
+	VMOVDQU64    Z21, 1728(DI)
+	VPBROADCASTQ constants<>+288(SB), Z21
+	VSUBPD       Z21, Z20, Z20
+	VMOVDQU64    Z20, 1792(DI)
+	VPBROADCASTQ constants<>+0(SB), Z20
+	VFMADD231PD  Z0, Z8, Z20
+	VSUBPD       Z21, Z4, Z4
+	VPANDQ       Z9, Z22, Z22
+	VMOVDQU64    Z4, 1856(DI)
+	VPANDQ       Z9, Z26, Z4
+	VPSRLQ       $0x33, Z26, Z26
+	VSUBPD       Z17, Z15, Z1
+	VSUBPD       Z15, Z23, Z15
+	VPADDQ       Z18, Z4, Z4
+	VPADDQ       Z26, Z22, Z22
+	VFMSUB231PD  Z0, Z3, Z1
+	VSUBPD       Z17, Z13, Z18
+	VFMSUB231PD  Z19, Z6, Z15
+	VSUBPD       Z13, Z11, Z13
+	VMOVDQU64    Z20, Z26
+	VFMADD231PD  Z19, Z5, Z26
+	VSUBPD       Z21, Z4, Z4
+	VMOVDQU64    Z4, 1920(DI)
+	VPBROADCASTQ constants<>+0(SB), Z4
+	VFMADD231PD  Z2, Z27, Z4
+	VSUBPD       Z21, Z22, Z22
+	VFMSUB231PD  Z2, Z8, Z18
+	VPADDQ       Z11, Z23, Z23
+	VFMSUB231PD  Z7, Z5, Z13
+	VSUBPD       Z17, Z30, Z11
+	VMOVDQU64    Z22, 1984(DI)
+	VPBROADCASTQ constants<>+0(SB), Z22
+	VFMADD231PD  Z7, Z3, Z22
+	VSUBPD       Z17, Z10, Z21
+	VSUBPD       Z10, Z12, Z10
+	VFMSUB231PD  Z29, Z27, Z11
+	VADDPD       Z15, Z1, Z1
+	VPBROADCASTQ constants<>+0(SB), Z15
+	VFMADD231PD  Z0, Z5, Z15
+	VPADDQ       Z30, Z23, Z23
+	VFMSUB231PD  Z0, Z6, Z21
+	VSUBPD       Z17, Z16, Z30
+	VFMSUB231PD  Z19, Z8, Z10
+	VSUBPD       Z16, Z25, Z16
+	VPBROADCASTQ constants<>+0(SB), Z9
+	VFMADD231PD  Z2, Z3, Z9
+	VADDPD       Z13, Z18, Z18
+	VPADDQ       Z25, Z12, Z12
+	VFMSUB231PD  Z2, Z5, Z30
+	VSUBPD       Z17, Z31, Z13
+	VFMSUB231PD  Z7, Z27, Z16
+	VSUBPD       Z17, Z20, Z25
+	VMOVDQU64    Z22, Z28
+	VFMADD231PD  Z29, Z6, Z28
+	VPADDQ       Z18, Z1, Z1
+	VMOVDQU64    Z15, Z18
+	VFMADD231PD  Z19, Z27, Z18
+	VSUBPD       Z20, Z26, Z20
+	VFMSUB231PD  Z29, Z3, Z13
+	VADDPD       Z10, Z21, Z21
+	VFMSUB231PD  Z0, Z8, Z25
+	VSUBPD       Z17, Z4, Z10
+	VFMSUB231PD  Z19, Z5, Z20
+	VPADDQ       Z11, Z1, Z1
+	VMOVDQU64    Z9, Z11
+	VFMADD231PD  Z7, Z6, Z11
+	VPADDQ       Z4, Z26, Z26
+	VFMSUB231PD  Z2, Z27, Z10
+	VPADDQ       Z21, Z23, Z23
+	VPBROADCASTQ constants<>+0(SB), Z4
+	VFMADD231PD  Z29, Z8, Z4
+	VADDPD       Z16, Z30, Z30
+	VPBROADCASTQ constants<>+0(SB), Z16
+	VFMADD231PD  Z0, Z27, Z16
+	VSUBPD       Z17, Z22, Z21
+	VPBROADCASTQ constants<>+0(SB), Z24
+	VFMADD231PD  Z19, Z3, Z24
+	VSUBPD       Z22, Z28, Z22
+	VMOVDQU64    Z28, 2048(DI)
+	VPBROADCASTQ constants<>+0(SB), Z28
+	VFMADD231PD  Z7, Z8, Z28
+	VPADDQ       Z30, Z23, Z23
+	VSUBPD       Z17, Z15, Z30
+	VFMSUB231PD  Z7, Z3, Z21
+	VADDPD       Z20, Z25, Z25
+	VFMSUB231PD  Z29, Z6, Z22
+	VSUBPD       Z15, Z18, Z15
+	VPMULLQ      Z14, Z23, Z23
+	VSUBPD       Z17, Z9, Z20
+	VFMSUB231PD  Z0, Z5, Z30
+	VSUBPD       Z9, Z11, Z9
+	VFMSUB231PD  Z19, Z27, Z15
+	JMP          on446
+
+on446:
+	VPADDQ       Z25, Z12, Z12
+	VMOVDQU64    Z24, Z25
+	VFMADD231PD  Z2, Z6, Z25
+	VMOVDQU64    Z18, 2112(DI)
+	VSUBPD       Z17, Z4, Z18
+	VFMSUB231PD  Z2, Z3, Z20
+	VPADDQ       Z4, Z11, Z11
+	VFMSUB231PD  Z7, Z6, Z9
+	VSUBPD       Z17, Z16, Z4
+	VFMSUB231PD  Z29, Z8, Z18
+	VPADDQ       Z10, Z12, Z12
+	VMOVDQU64    Z28, Z10
+	VFMADD231PD  Z29, Z5, Z10
+	VADDPD       Z22, Z21, Z21
+	VFMSUB231PD  Z0, Z27, Z4
+	VPADDQ       Z13, Z23, Z23
+	VPMULLQ      Z14, Z16, Z16
+	VSUBPD       Z17, Z24, Z13
+	VPMULLQ      Z14, Z12, Z12
+	VPADDQ       Z21, Z31, Z31
+	VADDPD       Z15, Z30, Z30
+	VFMSUB231PD  Z19, Z3, Z13
+	VADDPD       Z9, Z20, Z20
+	VSUBPD       Z24, Z25, Z24
+	VPADDQ       Z30, Z26, Z26
+	VPADDQ       Z25, Z1, Z1
+	VFMSUB231PD  Z2, Z6, Z24
+	VPADDQ       2048(DI), Z20, Z20
+	VPADDQ       2112(DI), Z4, Z4
+	VPMULLQ      Z14, Z26, Z26
+	VPADDQ       Z31, Z12, Z12
+	VSUBPD       Z17, Z28, Z3
+	VPMULLQ      Z14, Z4, Z4
+	VPADDQ       Z18, Z20, Z20
+	VSUBPD       Z28, Z10, Z28
+	VFMSUB231PD  Z7, Z8, Z3
+	VPADDQ       Z10, Z1, Z1
+	VPBROADCASTQ constants<>+96(SB), Z6
+	VPADDQ       Z6, Z23, Z8
+	VFMSUB231PD  Z29, Z5, Z28
+	VADDPD       Z24, Z13, Z13
+	VPBROADCASTQ constants<>+128(SB), Z5
+	VPADDQ       Z5, Z12, Z9
+	VPADDQ       Z20, Z26, Z26
+	VPADDQ       Z1, Z16, Z16
+	VPADDQ       Z13, Z11, Z11
+	VPBROADCASTQ constants<>+192(SB), Z1
+	VPANDQ       Z1, Z8, Z10
+	VPBROADCASTQ constants<>+224(SB), Z13
+	VPADDQ       Z13, Z26, Z15
+	VPBROADCASTQ constants<>+160(SB), Z18
+	VPADDQ       Z18, Z16, Z20
+	VADDPD       Z28, Z3, Z3
+	VPSRLQ       $0x33, Z8, Z8
+	VPSRLQ       $0x33, Z20, Z21
+	VPANDQ       Z1, Z9, Z22
+	VPADDQ       Z3, Z11, Z11
+	VPSRLQ       $0x33, Z9, Z9
+	VPADDQ       Z8, Z22, Z22
+	VPANDQ       Z1, Z15, Z3
+	VMOVDQU64    704(DI), Z8
+	VPBROADCASTQ constants<>+0(SB), Z24
+	VFMADD231PD  Z8, Z0, Z24
+	VPADDQ       Z11, Z4, Z4
+	VPSRLQ       $0x33, Z15, Z15
+	VPBROADCASTQ constants<>+288(SB), Z11
+	VSUBPD       Z11, Z22, Z22
+	VPADDQ       Z9, Z3, Z3
+	VPBROADCASTQ constants<>+256(SB), Z9
+	VPADDQ       Z9, Z4, Z25
+	VPANDQ       Z1, Z20, Z20
+	VMOVDQU64    832(DI), Z27
+	VPBROADCASTQ constants<>+0(SB), Z28
+	VFMADD231PD  Z27, Z2, Z28
+	VSUBPD       Z11, Z3, Z3
+	VPADDQ       1344(DI), Z23, Z23
+	VMOVDQU64    768(DI), Z30
+	VMOVDQU64    Z24, Z31
+	VFMADD231PD  Z30, Z19, Z31
+	VMOVDQU64    Z10, 1344(DI)
+	VPANDQ       Z1, Z25, Z10
+	VPSRLQ       $0x33, Z25, Z25
+	VPADDQ       1472(DI), Z12, Z12
+	VPADDQ       1664(DI), Z26, Z26
+	VPADDQ       Z15, Z10, Z10
+	VPADDQ       Z25, Z20, Z20
+	VMOVDQU64    896(DI), Z15
+	VMOVDQU64    Z28, Z25
+	VFMADD231PD  Z15, Z7, Z25
+	VPADDQ       1728(DI), Z4, Z4
+	VMOVDQU64    Z21, 1728(DI)
+	VMOVDQU64    960(DI), Z21
+	VMOVDQU64    Z3, 1664(DI)
+	VPBROADCASTQ constants<>+0(SB), Z3
+	VFMADD231PD  Z21, Z29, Z3
+	VPADDQ       1536(DI), Z16, Z16
+	VMOVDQU64    Z22, 1536(DI)
+	VPBROADCASTQ constants<>+0(SB), Z22
+	VFMADD231PD  Z0, Z30, Z22
+	VSUBPD       Z11, Z10, Z10
+	VSUBPD       Z11, Z20, Z20
+	VPADDQ.BCST  constants<>+2112(SB), Z23, Z23
+	VPADDQ.BCST  constants<>+2144(SB), Z12, Z12
+	VPADDQ.BCST  constants<>+2176(SB), Z26, Z26
+	VPADDQ.BCST  constants<>+2240(SB), Z4, Z4
+	VPADDQ.BCST  constants<>+2208(SB), Z16, Z16
+	VMOVDQU64    Z20, 1472(DI)
+	VPANDQ       Z1, Z23, Z20
+	VMOVDQU64    Z20, 2112(DI)
+	VMOVDQU64    Z22, Z20
+	VFMADD231PD  Z19, Z27, Z20
+	VPSRLQ       $0x33, Z23, Z23
+	VMOVDQU64    Z10, 2048(DI)
+	VPBROADCASTQ constants<>+0(SB), Z10
+	VFMADD231PD  Z2, Z15, Z10
+	VPANDQ       Z1, Z12, Z9
+	VPSRLQ       $0x33, Z16, Z18
+	VPSRLQ       $0x33, Z12, Z12
+	VPADDQ       Z23, Z9, Z9
+	VPANDQ       Z1, Z26, Z23
+	VMOVDQU64    Z18, 2176(DI)
+	VPBROADCASTQ constants<>+0(SB), Z18
+	VFMADD231PD  Z29, Z8, Z18
+	VPSRLQ       $0x33, Z26, Z26
+	VPANDQ       Z1, Z4, Z13
+	VMOVDQU64    Z10, Z5
+	VFMADD231PD  Z7, Z21, Z5
+	VSUBPD       Z11, Z9, Z9
+	VPADDQ       Z12, Z23, Z23
+	VPBROADCASTQ constants<>+0(SB), Z12
+	VFMADD231PD  Z0, Z27, Z12
+	VPADDQ       Z26, Z13, Z13
+	VPSRLQ       $0x33, Z4, Z4
+	VSUBPD       Z11, Z23, Z23
+	VPANDQ       Z1, Z16, Z16
+	VSUBPD       Z11, Z13, Z13
+	VSUBPD       Z17, Z24, Z26
+	VMOVDQU64    Z13, 2240(DI)
+	VPBROADCASTQ constants<>+0(SB), Z13
+	VFMADD231PD  Z2, Z21, Z13
+	VPADDQ       Z4, Z16, Z16
+	VSUBPD       Z24, Z31, Z24
+	VFMSUB231PD  Z0, Z8, Z26
+	VSUBPD       Z17, Z28, Z4
+	VMOVDQU64    Z23, 2304(DI)
+	VMOVDQU64    Z12, Z23
+	VFMADD231PD  Z19, Z15, Z23
+	VSUBPD       Z28, Z25, Z28
+	VFMSUB231PD  Z19, Z30, Z24
+	VSUBPD       Z11, Z16, Z16
+	VMOVDQU64    Z16, 2368(DI)
+	JMP          on597
+
+on597:
+	VPBROADCASTQ constants<>+0(SB), Z16
+	VFMADD231PD  Z7, Z8, Z16
+	VPADDQ       Z25, Z31, Z31
+	VFMSUB231PD  Z2, Z27, Z4
+	VSUBPD       Z17, Z3, Z25
+	VFMSUB231PD  Z7, Z15, Z28
+	VMOVDQU64    Z9, 2432(DI)
+	VSUBPD       Z17, Z22, Z9
+	VPBROADCASTQ constants<>+0(SB), Z11
+	VFMADD231PD  Z0, Z15, Z11
+	VPADDQ       Z3, Z31, Z31
+	VSUBPD       Z22, Z20, Z22
+	VFMSUB231PD  Z29, Z21, Z25
+	VSUBPD       Z17, Z10, Z3
+	VFMSUB231PD  Z0, Z30, Z9
+	VSUBPD       Z10, Z5, Z10
+	VFMSUB231PD  Z19, Z27, Z22
+	VADDPD       Z24, Z26, Z26
+	VMOVDQU64    Z16, Z24
+	VFMADD231PD  Z29, Z30, Z24
+	VPADDQ       Z5, Z20, Z20
+	VFMSUB231PD  Z2, Z15, Z3
+	VADDPD       Z28, Z4, Z4
+	VFMSUB231PD  Z7, Z21, Z10
+	VSUBPD       Z17, Z18, Z5
+	VMOVDQU64    Z11, Z28
+	VFMADD231PD  Z19, Z21, Z28
+	VSUBPD       Z17, Z12, Z1
+	VPBROADCASTQ constants<>+0(SB), Z6
+	VFMADD231PD  Z2, Z8, Z6
+	VSUBPD       Z12, Z23, Z12
+	VFMSUB231PD  Z29, Z8, Z5
+	VPADDQ       Z4, Z26, Z26
+	VPBROADCASTQ constants<>+0(SB), Z4
+	VFMADD231PD  Z29, Z27, Z4
+	VMOVDQU64    Z18, 2496(DI)
+	VSUBPD       Z17, Z13, Z18
+	VFMSUB231PD  Z0, Z27, Z1
+	VADDPD       Z22, Z9, Z9
+	VFMSUB231PD  Z19, Z15, Z12
+	VPADDQ       Z13, Z23, Z23
+	VFMSUB231PD  Z2, Z21, Z18
+	VPADDQ       Z25, Z26, Z26
+	VPBROADCASTQ constants<>+0(SB), Z13
+	VFMADD231PD  Z0, Z21, Z13
+	VADDPD       Z10, Z3, Z3
+	VMOVDQU64    Z6, Z10
+	VFMADD231PD  Z7, Z30, Z10
+	VPADDQ       Z9, Z31, Z31
+	VPBROADCASTQ constants<>+0(SB), Z9
+	VFMADD231PD  Z19, Z8, Z9
+	VSUBPD       Z17, Z16, Z22
+	VSUBPD       Z16, Z24, Z16
+	VSUBPD       Z17, Z11, Z25
+	VFMSUB231PD  Z7, Z8, Z22
+	VPADDQ       Z3, Z31, Z31
+	VPBROADCASTQ constants<>+0(SB), Z3
+	VFMADD231PD  Z7, Z27, Z3
+	VADDPD       Z12, Z1, Z1
+	VFMSUB231PD  Z29, Z30, Z16
+	VSUBPD       Z11, Z28, Z11
+	VFMSUB231PD  Z0, Z15, Z25
+	VSUBPD       Z17, Z6, Z12
+	VPMULLQ      Z14, Z31, Z31
+	VPADDQ       Z1, Z20, Z20
+	VMOVDQU64    Z9, Z1
+	VFMADD231PD  Z2, Z30, Z1
+	VSUBPD       Z6, Z10, Z6
+	VFMSUB231PD  Z19, Z21, Z11
+	VMOVDQU64    Z28, 2560(DI)
+	VSUBPD       Z17, Z4, Z28
+	VFMSUB231PD  Z2, Z8, Z12
+	VPADDQ       Z4, Z10, Z10
+	VFMSUB231PD  Z7, Z30, Z6
+	VPADDQ       Z18, Z20, Z20
+	VMOVDQU64    Z3, Z4
+	VFMADD231PD  Z29, Z15, Z4
+	VSUBPD       Z17, Z13, Z18
+	VFMSUB231PD  Z29, Z27, Z28
+	VADDPD       Z16, Z22, Z22
+	VPMULLQ      Z14, Z13, Z13
+	VSUBPD       Z17, Z9, Z16
+	VPMULLQ      Z14, Z20, Z20
+	VPADDQ       Z5, Z31, Z31
+	VFMSUB231PD  Z0, Z21, Z18
+	VSUBPD       Z9, Z1, Z9
+	VFMSUB231PD  Z19, Z8, Z16
+	VPADDQ       2496(DI), Z22, Z22
+	VPMULUDQ     1600(DI), Z14, Z0
+	VADDPD       Z11, Z25, Z25
+	VFMSUB231PD  Z2, Z30, Z9
+	VADDPD       Z6, Z12, Z12
+	VPADDQ       Z1, Z26, Z26
+	VPADDQ       Z25, Z23, Z23
+	VSUBPD       Z17, Z3, Z1
+	VPADDQ       Z22, Z20, Z20
+	VPADDQ       Z12, Z24, Z24
+	VPMULLQ      Z14, Z23, Z23
+	VPADDQ       2560(DI), Z18, Z18
+	VFMSUB231PD  Z7, Z27, Z1
+	VSUBPD       Z3, Z4, Z3
+	VPADDQ       Z28, Z24, Z24
+	VADDPD       Z9, Z16, Z16
+	VFMSUB231PD  Z29, Z15, Z3
+	VPADDQ       Z4, Z26, Z26
+	VPMULLQ      Z14, Z18, Z18
+	VPADDQ       1408(DI), Z0, Z0
+	VPADDQ       Z16, Z10, Z10
+	VPADDQ.BCST  constants<>+96(SB), Z31, Z31
+	VPADDQ       Z24, Z23, Z23
+	VPADDQ       Z26, Z13, Z13
+	VPBROADCASTQ constants<>+320(SB), Z2
+	VSUBPD       Z2, Z0, Z0
+	VPADDQ.BCST  constants<>+128(SB), Z20, Z20
+	VADDPD       Z3, Z1, Z1
+	VPADDQ.BCST  constants<>+224(SB), Z23, Z23
+	VPADDQ.BCST  constants<>+160(SB), Z13, Z13
+	VPBROADCASTQ constants<>+192(SB), Z3
+	VPANDQ       Z3, Z31, Z4
+	VPADDQ       Z1, Z10, Z10
+	VPSRLQ       $0x33, Z31, Z31
+	VPSRLQ       $0x33, Z13, Z1
+	VPANDQ       Z3, Z20, Z5
+	VPBROADCASTQ constants<>+0(SB), Z6
+	VFMADD231PD  Z0, Z0, Z6
+	VPADDQ       Z10, Z18, Z18
+	VPSRLQ       $0x33, Z20, Z20
+	VPADDQ       Z31, Z5, Z5
+	VPANDQ       Z3, Z23, Z7
+	VPADDQ.BCST  constants<>+256(SB), Z18, Z18
+	VPSRLQ       $0x33, Z23, Z23
+	VPBROADCASTQ constants<>+288(SB), Z8
+	VSUBPD       Z8, Z5, Z5
+	VPADDQ       Z20, Z7, Z7
+	VPANDQ       Z3, Z18, Z9
+	VPSRLQ       $0x33, Z18, Z18
+	VSUBPD       Z8, Z7, Z7
+	VPANDQ       Z3, Z13, Z13
+	VPADDQ       Z23, Z9, Z9
+	VADDPD       Z0, Z0, Z10
+	VPADDQ       Z18, Z13, Z13
+	VMOVDQU64    1792(DI), Z11
+	VADDPD       Z11, Z11, Z12
+	VMOVDQU64    1984(DI), Z15
+	VPBROADCASTQ constants<>+0(SB), Z16
+	VFMADD231PD  Z15, Z10, Z16
+	VSUBPD       Z8, Z9, Z9
+	VPBROADCASTQ constants<>+0(SB), Z18
+	VFMADD231PD  Z11, Z10, Z18
+	VMOVDQU64    1856(DI), Z19
+	VADDPD       Z19, Z19, Z20
+	JMP          on748
+
+on748:
+	VMOVDQU64    1920(DI), Z21
+	VPBROADCASTQ constants<>+0(SB), Z22
+	VFMADD231PD  Z21, Z12, Z22
+	VSUBPD       Z8, Z13, Z13
+	VPBROADCASTQ constants<>+0(SB), Z23
+	VFMADD231PD  Z15, Z12, Z23
+	VADDPD       Z21, Z21, Z24
+	VPBROADCASTQ constants<>+0(SB), Z25
+	VFMADD231PD  Z21, Z20, Z25
+	VSUBPD       Z17, Z6, Z26
+	VPBROADCASTQ constants<>+0(SB), Z27
+	VFMADD231PD  Z15, Z20, Z27
+	VPBROADCASTQ constants<>+0(SB), Z28
+	VFMADD231PD  Z15, Z24, Z28
+	VPBROADCASTQ constants<>+0(SB), Z29
+	VFMADD231PD  Z19, Z10, Z29
+	VFMSUB231PD  Z0, Z0, Z26
+	VSUBPD       Z17, Z16, Z0
+	VSUBPD       Z17, Z18, Z30
+	VMOVDQU64    Z22, Z31
+	VFMADD231PD  Z19, Z19, Z31
+	VMOVDQU64    Z9, 1408(DI)
+	VSUBPD       Z17, Z22, Z9
+	VMOVDQU64    Z7, 2560(DI)
+	VPBROADCASTQ constants<>+0(SB), Z7
+	VFMADD231PD  Z15, Z15, Z7
+	VMOVDQU64    Z13, 1600(DI)
+	VSUBPD       Z17, Z23, Z13
+	VFMSUB231PD  Z15, Z10, Z0
+	VMOVDQU64    Z5, 2496(DI)
+	VSUBPD       Z17, Z25, Z5
+	VMOVDQU64    Z4, 2624(DI)
+	VMOVDQU64    Z27, Z4
+	VFMADD231PD  Z21, Z21, Z4
+	VPADDQ       Z25, Z23, Z23
+	VFMSUB231PD  Z21, Z12, Z9
+	VSUBPD       Z17, Z27, Z25
+	VFMSUB231PD  Z15, Z12, Z13
+	VMOVDQU64    Z1, 2688(DI)
+	VSUBPD       Z17, Z28, Z1
+	VFMSUB231PD  Z21, Z20, Z5
+	VSUBPD       Z17, Z29, Z8
+	VFMSUB231PD  Z11, Z10, Z30
+	VFMSUB231PD  Z15, Z20, Z25
+	VSUBPD       Z22, Z31, Z22
+	VFMSUB231PD  Z15, Z24, Z1
+	VPADDQ       Z31, Z16, Z16
+	VFMSUB231PD  Z19, Z10, Z8
+	VSUBPD       Z27, Z4, Z27
+	VMOVDQU64    Z29, Z20
+	VFMADD231PD  Z11, Z11, Z20
+	VSUBPD       Z17, Z7, Z24
+	VFMSUB231PD  Z19, Z19, Z22
+	VPADDQ       Z13, Z16, Z16
+	VPBROADCASTQ constants<>+0(SB), Z13
+	VFMADD231PD  Z21, Z10, Z13
+	VMOVDQU64    1536(DI), Z31
+	VADDPD       Z31, Z31, Z3
+	VFMSUB231PD  Z21, Z21, Z27
+	VPADDQ       Z30, Z6, Z6
+	VFMSUB231PD  Z15, Z15, Z24
+	VMOVDQU64    1664(DI), Z15
+	VADDPD       Z15, Z15, Z30
+	VPBROADCASTQ constants<>+0(SB), Z31
+	VFMADD231PD  Z19, Z12, Z31
+	VPADDQ       Z5, Z16, Z16
+	VPMULLQ      Z14, Z7, Z7
+	VPADDQ       Z1, Z4, Z4
+	VPMULUDQ     1728(DI), Z14, Z1
+	VSUBPD       Z29, Z20, Z29
+	VMOVDQU64    2048(DI), Z5
+	VMOVDQU64    Z6, 1728(DI)
+	VPBROADCASTQ constants<>+0(SB), Z6
+	VFMADD231PD  Z5, Z3, Z6
+	VMOVDQU64    Z7, 1984(DI)
+	VADDPD       Z5, Z5, Z7
+	VPMULLQ      Z14, Z16, Z16
+	VADDPD       Z22, Z9, Z9
+	VPMULLQ      Z14, Z4, Z4
+	VSUBPD       Z17, Z13, Z22
+	VFMSUB231PD  Z11, Z11, Z29
+	VADDPD       Z27, Z25, Z25
+	VPBROADCASTQ constants<>+0(SB), Z11
+	VFMADD231PD  1472(DI), Z3, Z11
+	VPADDQ       Z24, Z28, Z28
+	VFMSUB231PD  Z21, Z10, Z22
+	VPADDQ       Z9, Z0, Z0
+	VPBROADCASTQ constants<>+0(SB), Z9
+	VFMADD231PD  Z5, Z30, Z9
+	VSUBPD       Z17, Z31, Z10
+	VPMULLQ      Z14, Z28, Z28
+	VPADDQ       Z25, Z23, Z23
+	VMOVDQU64    Z6, Z21
+	VFMADD231PD  Z15, Z15, Z21
+	VPADDQ       1344(DI), Z1, Z1
+	VFMSUB231PD  Z19, Z12, Z10
+	VPADDQ       Z26, Z16, Z16
+	VMOVDQU64    1472(DI), Z12
+	VPBROADCASTQ constants<>+0(SB), Z19
+	VFMADD231PD  Z12, Z30, Z19
+	VPADDQ       Z13, Z0, Z0
+	VPMULLQ      Z14, Z23, Z23
+	VADDPD       Z29, Z8, Z8
+	VSUBPD       Z2, Z1, Z1
+	VPADDQ       Z22, Z20, Z20
+	VPADDQ       Z31, Z0, Z0
+	VPBROADCASTQ constants<>+0(SB), Z13
+	VFMADD231PD  Z1, Z1, Z13
+	VPADDQ       Z8, Z18, Z18
+	VPBROADCASTQ constants<>+0(SB), Z8
+	VFMADD231PD  Z12, Z7, Z8
+	VADDPD       Z1, Z1, Z22
+	VMOVDQU64    Z19, Z24
+	VFMADD231PD  Z5, Z5, Z24
+	VPADDQ       Z10, Z20, Z20
+	VPADDQ       1984(DI), Z0, Z0
+	VPBROADCASTQ constants<>+0(SB), Z10
+	VFMADD231PD  Z12, Z22, Z10
+	VPADDQ       1728(DI), Z23, Z23
+	VMOVDQU64    1536(DI), Z25
+	VPBROADCASTQ constants<>+0(SB), Z26
+	VFMADD231PD  Z25, Z22, Z26
+	VPADDQ       Z18, Z4, Z4
+	VPBROADCASTQ constants<>+0(SB), Z18
+	VFMADD231PD  Z15, Z22, Z18
+	VPADDQ       Z20, Z28, Z28
+	VSUBPD       Z17, Z6, Z20
+	VSUBPD       Z6, Z21, Z6
+	VSUBPD       Z17, Z11, Z27
+	VFMSUB231PD  Z5, Z3, Z20
+	VSUBPD       Z17, Z9, Z29
+	VPBROADCASTQ constants<>+0(SB), Z31
+	VFMADD231PD  Z12, Z12, Z31
+	VPADDQ       Z9, Z11, Z11
+	VFMSUB231PD  Z15, Z15, Z6
+	VSUBPD       Z17, Z10, Z9
+	VFMSUB231PD  Z12, Z3, Z27
+	VPADDQ       Z21, Z10, Z10
+	VFMSUB231PD  Z5, Z30, Z29
+	VSUBPD       Z17, Z13, Z21
+	VMOVDQU64    Z18, Z2
+	VFMADD231PD  Z25, Z25, Z2
+	VMOVDQU64    Z28, 1728(DI)
+	VSUBPD       Z17, Z19, Z28
+	VFMSUB231PD  Z12, Z22, Z9
+	VSUBPD       Z19, Z24, Z19
+	VMOVDQU64    Z23, 1984(DI)
+	VPBROADCASTQ constants<>+0(SB), Z23
+	VFMADD231PD  Z5, Z22, Z23
+	VMOVDQU64    Z0, 1856(DI)
+	VSUBPD       Z17, Z26, Z0
+	JMP          on899
+
+on899:
+	VFMSUB231PD  Z1, Z1, Z21
+	VSUBPD       Z17, Z8, Z1
+	VFMSUB231PD  Z12, Z30, Z28
+	VSUBPD       Z17, Z18, Z30
+	VFMSUB231PD  Z5, Z5, Z19
+	VADDPD       Z6, Z20, Z20
+	VFMSUB231PD  Z25, Z22, Z0
+	VPADDQ       Z27, Z10, Z10
+	VFMSUB231PD  Z12, Z7, Z1
+	VSUBPD       Z18, Z2, Z18
+	VFMSUB231PD  Z15, Z22, Z30
+	VSUBPD       Z17, Z31, Z6
+	VPBROADCASTQ constants<>+0(SB), Z7
+	VFMADD231PD  Z15, Z3, Z7
+	VPADDQ       Z20, Z9, Z9
+	VPMULLQ      Z14, Z31, Z31
+	VPADDQ       Z29, Z10, Z10
+	VFMSUB231PD  Z25, Z25, Z18
+	VSUBPD       Z17, Z23, Z20
+	VFMSUB231PD  Z12, Z12, Z6
+	VPMULLQ      Z14, Z10, Z10
+	VADDPD       Z19, Z28, Z28
+	VPMULUDQ     2176(DI), Z14, Z12
+	VPADDQ       Z0, Z13, Z13
+	VFMSUB231PD  Z5, Z22, Z20
+	VPADDQ       Z1, Z24, Z24
+	VPADDQ       Z23, Z9, Z9
+	VPADDQ       Z28, Z11, Z11
+	VSUBPD       Z17, Z7, Z0
+	VPMULLQ      Z14, Z24, Z24
+	VADDPD       Z18, Z30, Z30
+	VPADDQ       Z6, Z8, Z8
+	VPMULLQ      Z14, Z11, Z11
+	VPADDQ       Z21, Z10, Z10
+	VFMSUB231PD  Z15, Z3, Z0
+	VPADDQ       Z7, Z9, Z9
+	VPMULLQ      Z14, Z8, Z8
+	VPADDQ       Z30, Z26, Z26
+	VPADDQ       Z20, Z2, Z2
+	VPADDQ       Z9, Z31, Z31
+	VPADDQ       Z10, Z16, Z1
+	VPADDQ       Z26, Z24, Z24
+	VPSUBQ       Z10, Z16, Z16
+	VPADDQ       Z13, Z11, Z11
+	VPADDQ       Z0, Z2, Z2
+	VPADDQ       Z24, Z4, Z0
+	VMOVDQU64    1856(DI), Z3
+	VPADDQ       Z3, Z31, Z5
+	VPADDQ       Z2, Z8, Z8
+	VMOVDQU64    1984(DI), Z2
+	VPADDQ       Z2, Z11, Z6
+	VPSUBQ       Z11, Z2, Z2
+	VPSUBQ       Z24, Z4, Z4
+	VMOVDQU64    1728(DI), Z7
+	VPADDQ       Z7, Z8, Z9
+	VPSUBQ       Z8, Z7, Z7
+	VPSUBQ       Z31, Z3, Z3
+	VPADDQ       2112(DI), Z12, Z12
+	VPADDQ.BCST  constants<>+2272(SB), Z16, Z8
+	VPBROADCASTQ constants<>+2304(SB), Z10
+	VPADDQ       Z10, Z2, Z11
+	VPBROADCASTQ constants<>+320(SB), Z13
+	VSUBPD       Z13, Z12, Z12
+	VPADDQ       Z10, Z4, Z15
+	VPADDQ       Z10, Z7, Z18
+	VPADDQ       Z10, Z3, Z10
+	VPBROADCASTQ constants<>+192(SB), Z19
+	VPANDQ       Z19, Z8, Z20
+	VPSRLQ       $0x33, Z8, Z8
+	VPSRLQ       $0x33, Z10, Z21
+	VPANDQ       Z19, Z11, Z22
+	VPSRLQ       $0x33, Z11, Z11
+	VPANDQ       Z19, Z15, Z23
+	VPADDQ       Z8, Z22, Z22
+	VPSRLQ       $0x33, Z15, Z15
+	VPADDQ       Z11, Z23, Z23
+	VPANDQ       Z19, Z18, Z8
+	VPBROADCASTQ constants<>+288(SB), Z11
+	VSUBPD       Z11, Z22, Z22
+	VPSRLQ       $0x33, Z18, Z18
+	VSUBPD       Z11, Z23, Z23
+	VPADDQ       Z15, Z8, Z8
+	VPANDQ       Z19, Z10, Z10
+	VMOVDQU64    Z22, 768(DI)
+	VSUBPD       Z11, Z8, Z8
+	VMOVDQU64    Z23, 832(DI)
+	VPADDQ       Z18, Z10, Z10
+	VPADDQ.BCST  constants<>+2656(SB), Z1, Z15
+	VMOVDQU64    Z8, 896(DI)
+	VPADDQ.BCST  constants<>+2688(SB), Z6, Z8
+	VSUBPD       Z11, Z10, Z10
+	VPADDQ.BCST  constants<>+2720(SB), Z0, Z18
+	VPADDQ.BCST  constants<>+2752(SB), Z9, Z22
+	VPADDQ.BCST  constants<>+2784(SB), Z5, Z23
+	VMOVDQU64    Z10, 960(DI)
+	VPANDQ       Z19, Z15, Z10
+	VPSRLQ       $0x33, Z23, Z24
+	VPSRLQ       $0x33, Z15, Z15
+	VPANDQ       Z19, Z8, Z25
+	VPSRLQ       $0x33, Z8, Z8
+	VPANDQ       Z19, Z18, Z26
+	VPSRLQ       $0x33, Z18, Z18
+	VPBROADCASTQ constants<>+0(SB), Z27
+	VFMADD231PD  Z12, Z12, Z27
+	VPADDQ       Z15, Z25, Z25
+	VPANDQ       Z19, Z22, Z15
+	VPADDQ       Z8, Z26, Z26
+	VPSRLQ       $0x33, Z22, Z22
+	VSUBPD       Z11, Z25, Z25
+	VPADDQ       Z18, Z15, Z15
+	VSUBPD       Z11, Z26, Z26
+	VPANDQ       Z19, Z23, Z23
+	VSUBPD       Z11, Z15, Z15
+	VMOVDQU64    Z25, 1088(DI)
+	VPADDQ       Z22, Z23, Z23
+	VMOVDQU64    Z26, 1152(DI)
+	VMOVDQU64    Z15, 1216(DI)
+	VADDPD       Z12, Z12, Z8
+	VSUBPD       Z11, Z23, Z23
+	VMOVDQU64    2432(DI), Z15
+	VADDPD       Z15, Z15, Z18
+	VMOVDQU64    2368(DI), Z22
+	VPBROADCASTQ constants<>+0(SB), Z25
+	VFMADD231PD  Z22, Z8, Z25
+	VMOVDQU64    2304(DI), Z26
+	VADDPD       Z26, Z26, Z28
+	VPBROADCASTQ constants<>+0(SB), Z29
+	VFMADD231PD  Z15, Z8, Z29
+	VMOVDQU64    2240(DI), Z30
+	VADDPD       Z30, Z30, Z31
+	VMOVDQU64    Z10, 2112(DI)
+	VPBROADCASTQ constants<>+0(SB), Z10
+	VFMADD231PD  Z30, Z18, Z10
+	VMOVDQU64    Z23, 1280(DI)
+	VPBROADCASTQ constants<>+0(SB), Z23
+	VFMADD231PD  Z22, Z18, Z23
+	VMOVDQU64    Z20, 1856(DI)
+	VSUBPD       Z17, Z27, Z20
+	VMOVDQU64    Z3, 1728(DI)
+	VPBROADCASTQ constants<>+0(SB), Z3
+	VFMADD231PD  Z30, Z28, Z3
+	VMOVDQU64    Z7, 1984(DI)
+	VPBROADCASTQ constants<>+0(SB), Z7
+	VFMADD231PD  Z22, Z28, Z7
+	VFMSUB231PD  Z12, Z12, Z20
+	VPBROADCASTQ constants<>+0(SB), Z12
+	VFMADD231PD  Z22, Z31, Z12
+	VMOVDQU64    Z4, 1664(DI)
+	VPBROADCASTQ constants<>+0(SB), Z4
+	VFMADD231PD  Z26, Z8, Z4
+	VMOVDQU64    Z2, 2048(DI)
+	JMP          on1050
+
+on1050:
+	VSUBPD       Z17, Z25, Z2
+	VMOVDQU64    Z16, 2176(DI)
+	VSUBPD       Z17, Z29, Z16
+	VMOVDQU64    Z24, 1472(DI)
+	VMOVDQU64    Z10, Z24
+	VFMADD231PD  Z26, Z26, Z24
+	VMOVDQU64    Z21, 1536(DI)
+	VSUBPD       Z17, Z10, Z21
+	VPBROADCASTQ constants<>+0(SB), Z11
+	VFMADD231PD  Z22, Z22, Z11
+	VSUBPD       Z17, Z23, Z19
+	VFMSUB231PD  Z22, Z8, Z2
+	VMOVDQU64    Z9, 1344(DI)
+	VSUBPD       Z17, Z3, Z9
+	VMOVDQU64    Z0, 1920(DI)
+	VMOVDQU64    Z7, Z0
+	VFMADD231PD  Z30, Z30, Z0
+	VPADDQ       Z3, Z23, Z23
+	VFMSUB231PD  Z30, Z18, Z21
+	VSUBPD       Z17, Z7, Z3
+	VFMSUB231PD  Z22, Z18, Z19
+	VMOVDQU64    Z6, 1792(DI)
+	VSUBPD       Z17, Z12, Z6
+	VFMSUB231PD  Z30, Z28, Z9
+	VMOVDQU64    Z5, 2752(DI)
+	VSUBPD       Z17, Z4, Z5
+	VFMSUB231PD  Z15, Z8, Z16
+	VFMSUB231PD  Z22, Z28, Z3
+	VSUBPD       Z10, Z24, Z10
+	VFMSUB231PD  Z22, Z31, Z6
+	VPADDQ       Z24, Z25, Z25
+	VFMSUB231PD  Z26, Z8, Z5
+	VSUBPD       Z7, Z0, Z7
+	VMOVDQU64    Z4, Z24
+	VFMADD231PD  Z15, Z15, Z24
+	VSUBPD       Z17, Z11, Z28
+	VFMSUB231PD  Z26, Z26, Z10
+	VPADDQ       Z19, Z25, Z25
+	VPBROADCASTQ constants<>+0(SB), Z19
+	VFMADD231PD  Z30, Z8, Z19
+	VFMSUB231PD  Z30, Z30, Z7
+	VPADDQ       Z16, Z27, Z27
+	VFMSUB231PD  Z22, Z22, Z28
+	VPBROADCASTQ constants<>+0(SB), Z16
+	VFMADD231PD  Z26, Z18, Z16
+	VPADDQ       Z9, Z25, Z25
+	VPMULLQ      Z14, Z11, Z11
+	VPADDQ       Z6, Z0, Z0
+	VPMULUDQ     2688(DI), Z14, Z6
+	VSUBPD       Z4, Z24, Z4
+	VPMULLQ      Z14, Z25, Z25
+	VADDPD       Z10, Z21, Z21
+	VPMULLQ      Z14, Z0, Z0
+	VSUBPD       Z17, Z19, Z9
+	VFMSUB231PD  Z15, Z15, Z4
+	VADDPD       Z7, Z3, Z3
+	VPADDQ       Z28, Z12, Z12
+	VFMSUB231PD  Z30, Z8, Z9
+	VPADDQ       Z21, Z2, Z2
+	VSUBPD       Z17, Z16, Z7
+	VPMULLQ      Z14, Z12, Z12
+	VPADDQ       Z3, Z23, Z23
+	VPADDQ       2624(DI), Z6, Z6
+	VFMSUB231PD  Z26, Z18, Z7
+	VPADDQ       Z20, Z25, Z25
+	VPADDQ       Z19, Z2, Z2
+	VPMULLQ      Z14, Z23, Z23
+	VADDPD       Z4, Z5, Z5
+	VSUBPD       Z13, Z6, Z6
+	VPADDQ       Z9, Z24, Z24
+	VPADDQ       Z16, Z2, Z2
+	VPADDQ       Z5, Z29, Z29
+	VPSUBQ       Z1, Z25, Z25
+	VPADDQ       Z7, Z24, Z24
+	VPADDQ       Z2, Z11, Z11
+	VPADDQ       Z27, Z23, Z23
+	VPADDQ       Z29, Z0, Z0
+	VPADDQ       Z24, Z12, Z12
+	VPSUBQ       2752(DI), Z11, Z11
+	VPSUBQ       1792(DI), Z23, Z23
+	VPSUBQ       1920(DI), Z0, Z0
+	VPSUBQ       1344(DI), Z12, Z12
+	VPADDQ.BCST  constants<>+2816(SB), Z25, Z25
+	VPADDQ.BCST  constants<>+2848(SB), Z23, Z23
+	VPADDQ.BCST  constants<>+2880(SB), Z0, Z0
+	VPADDQ.BCST  constants<>+2912(SB), Z12, Z12
+	VPADDQ.BCST  constants<>+2944(SB), Z11, Z11
+	VPBROADCASTQ constants<>+192(SB), Z1
+	VPANDQ       Z1, Z25, Z2
+	VPSRLQ       $0x33, Z25, Z25
+	VPSRLQ       $0x33, Z11, Z3
+	VPANDQ       Z1, Z23, Z4
+	VPSRLQ       $0x33, Z23, Z23
+	VPANDQ       Z1, Z0, Z5
+	VPBROADCASTQ constants<>+0(SB), Z7
+	VFMADD231PD  Z6, Z6, Z7
+	VPADDQ       Z25, Z4, Z4
+	VPSRLQ       $0x33, Z0, Z0
+	VPADDQ       Z23, Z5, Z5
+	VPANDQ       Z1, Z12, Z8
+	VPBROADCASTQ constants<>+288(SB), Z9
+	VSUBPD       Z9, Z4, Z4
+	VPSRLQ       $0x33, Z12, Z12
+	VSUBPD       Z9, Z5, Z5
+	VPADDQ       Z0, Z8, Z8
+	VPANDQ       Z1, Z11, Z11
+	VMOVDQU64    Z4, 128(DI)
+	VSUBPD       Z9, Z8, Z8
+	VMOVDQU64    Z5, 192(DI)
+	VPADDQ       Z12, Z11, Z11
+	VADDPD       Z6, Z6, Z0
+	VMOVDQU64    Z8, 256(DI)
+	VMOVDQU64    2496(DI), Z4
+	VADDPD       Z4, Z4, Z5
+	VMOVDQU64    1600(DI), Z8
+	VPBROADCASTQ constants<>+0(SB), Z10
+	VFMADD231PD  Z8, Z0, Z10
+	VSUBPD       Z9, Z11, Z11
+	VPBROADCASTQ constants<>+0(SB), Z12
+	VFMADD231PD  Z4, Z0, Z12
+	VMOVDQU64    2560(DI), Z15
+	VADDPD       Z15, Z15, Z16
+	VMOVDQU64    1408(DI), Z18
+	VPBROADCASTQ constants<>+0(SB), Z19
+	VFMADD231PD  Z18, Z5, Z19
+	VADDPD       Z18, Z18, Z20
+	VPBROADCASTQ constants<>+0(SB), Z21
+	VFMADD231PD  Z8, Z5, Z21
+	VSUBPD       Z17, Z7, Z22
+	VPBROADCASTQ constants<>+0(SB), Z23
+	VFMADD231PD  Z18, Z16, Z23
+	VMOVDQU64    Z11, 320(DI)
+	VPBROADCASTQ constants<>+0(SB), Z11
+	VFMADD231PD  Z8, Z16, Z11
+	VFMSUB231PD  Z6, Z6, Z22
+	VPBROADCASTQ constants<>+0(SB), Z6
+	VFMADD231PD  Z8, Z20, Z6
+	VPBROADCASTQ constants<>+0(SB), Z24
+	VFMADD231PD  Z15, Z0, Z24
+	VSUBPD       Z17, Z10, Z25
+	VSUBPD       Z17, Z12, Z26
+	VMOVDQU64    Z19, Z27
+	VFMADD231PD  Z15, Z15, Z27
+	VSUBPD       Z17, Z19, Z28
+	VPBROADCASTQ constants<>+0(SB), Z29
+	VFMADD231PD  Z8, Z8, Z29
+	VSUBPD       Z17, Z21, Z30
+	VFMSUB231PD  Z8, Z0, Z25
+	VSUBPD       Z17, Z23, Z31
+	VMOVDQU64    Z11, Z9
+	VFMADD231PD  Z18, Z18, Z9
+	JMP          on1201
+
+on1201:
+	VPADDQ       Z23, Z21, Z21
+	VFMSUB231PD  Z18, Z5, Z28
+	VSUBPD       Z17, Z11, Z23
+	VFMSUB231PD  Z8, Z5, Z30
+	VSUBPD       Z17, Z6, Z1
+	VFMSUB231PD  Z18, Z16, Z31
+	VMOVDQU64    Z12, 1344(DI)
+	VSUBPD       Z17, Z24, Z12
+	VFMSUB231PD  Z4, Z0, Z26
+	VFMSUB231PD  Z8, Z16, Z23
+	VSUBPD       Z19, Z27, Z19
+	VFMSUB231PD  Z8, Z20, Z1
+	VPADDQ       Z27, Z10, Z10
+	VFMSUB231PD  Z15, Z0, Z12
+	VSUBPD       Z11, Z9, Z11
+	VMOVDQU64    Z24, Z16
+	VFMADD231PD  Z4, Z4, Z16
+	VSUBPD       Z17, Z29, Z20
+	VFMSUB231PD  Z15, Z15, Z19
+	VPADDQ       Z30, Z10, Z10
+	VPBROADCASTQ constants<>+0(SB), Z27
+	VFMADD231PD  Z18, Z0, Z27
+	VFMSUB231PD  Z18, Z18, Z11
+	VPADDQ       Z26, Z7, Z7
+	VFMSUB231PD  Z8, Z8, Z20
+	VPBROADCASTQ constants<>+0(SB), Z8
+	VFMADD231PD  Z15, Z5, Z8
+	VPADDQ       Z31, Z10, Z10
+	VPMULLQ      Z14, Z29, Z29
+	VPADDQ       Z1, Z9, Z9
+	VPMULUDQ     Z14, Z3, Z3
+	VSUBPD       Z24, Z16, Z24
+	VPMULLQ      Z14, Z10, Z10
+	VADDPD       Z19, Z28, Z28
+	VPMULLQ      Z14, Z9, Z9
+	VSUBPD       Z17, Z27, Z1
+	VFMSUB231PD  Z4, Z4, Z24
+	VADDPD       Z11, Z23, Z23
+	VPADDQ       Z20, Z6, Z6
+	VFMSUB231PD  Z18, Z0, Z1
+	VPADDQ       Z28, Z25, Z25
+	VSUBPD       Z17, Z8, Z17
+	VPMULLQ      Z14, Z6, Z6
+	VPADDQ       Z23, Z21, Z21
+	VPADDQ       Z3, Z2, Z2
+	VFMSUB231PD  Z15, Z5, Z17
+	VPADDQ       Z22, Z10, Z10
+	VPADDQ       Z27, Z25, Z25
+	VPMULLQ      Z14, Z21, Z21
+	VADDPD       Z24, Z12, Z12
+	VSUBPD       Z13, Z2, Z2
+	VPADDQ       Z1, Z16, Z16
+	VPADDQ       Z8, Z25, Z25
+	VPADDQ       1344(DI), Z12, Z12
+	VPADDQ       Z10, Z10, Z10
+	VPADDQ       Z17, Z16, Z16
+	VPADDQ       Z25, Z29, Z29
+	VPADDQ       Z7, Z21, Z21
+	VPADDQ       Z12, Z9, Z9
+	VPADDQ       Z16, Z6, Z6
+	VPADDQ       Z29, Z29, Z29
+	VPMULUDQ     1536(DI), Z14, Z0
+	VPADDQ       Z21, Z21, Z21
+	VPADDQ       Z9, Z9, Z9
+	VPMULUDQ     1472(DI), Z14, Z1
+	VPADDQ       Z6, Z6, Z6
+	VPSUBQ       2176(DI), Z10, Z10
+	VPSUBQ       2048(DI), Z21, Z21
+	VPSUBQ       1664(DI), Z9, Z9
+	VPSUBQ       1984(DI), Z6, Z6
+	VPSUBQ       1728(DI), Z29, Z29
+	VMOVDQU64    Z2, 64(DI)
+	VPADDQ.BCST  constants<>+2976(SB), Z10, Z10
+	VPADDQ.BCST  constants<>+3008(SB), Z21, Z21
+	VPADDQ.BCST  constants<>+3040(SB), Z9, Z9
+	VPADDQ.BCST  constants<>+3072(SB), Z6, Z6
+	VPADDQ.BCST  constants<>+3104(SB), Z29, Z29
+	VPBROADCASTQ constants<>+192(SB), Z2
+	VPANDQ       Z2, Z10, Z3
+	VPSRLQ       $0x33, Z10, Z10
+	VPSRLQ       $0x33, Z29, Z4
+	VPANDQ       Z2, Z21, Z5
+	VPSRLQ       $0x33, Z21, Z21
+	VPANDQ       Z2, Z9, Z7
+	VPMULUDQ     Z14, Z4, Z4
+	VPADDQ       Z10, Z5, Z5
+	VPSRLQ       $0x33, Z9, Z9
+	VPADDQ       Z21, Z7, Z7
+	VPANDQ       Z2, Z6, Z8
+	VPBROADCASTQ constants<>+288(SB), Z10
+	VSUBPD       Z10, Z5, Z5
+	VPSRLQ       $0x33, Z6, Z6
+	VSUBPD       Z10, Z7, Z7
+	VPADDQ       Z9, Z8, Z8
+	VPADDQ       Z4, Z3, Z3
+	VPANDQ       Z2, Z29, Z29
+	VSUBPD       Z10, Z8, Z8
+	VMOVDQU64    Z5, 448(DI)
+	VSUBPD       Z13, Z3, Z3
+	VPADDQ       Z6, Z29, Z29
+	VMOVDQU64    Z7, 512(DI)
+	VMOVDQU64    Z8, 576(DI)
+	VSUBPD       Z10, Z29, Z29
+	VMOVDQU64    Z3, 384(DI)
+	VPADDQ       1856(DI), Z0, Z0
+	VPADDQ       2112(DI), Z1, Z1
+	VMOVDQU64    Z29, 640(DI)
+	VSUBPD       Z13, Z0, Z0
+	VSUBPD       Z13, Z1, Z1
+	VMOVDQU64    Z0, 704(DI)
+	VMOVDQU64    Z1, 1024(DI)
+	DECQ         DX
+	JNE          loop2
+
+loop2_end:
+	MOVQ windows_base+24(FP), SI
+	MOVQ n+72(FP), DX
+	CMPQ DX, $+0
+	JEQ  loop3_end
+
+loop3:
+	VMOVDQU64    1280(DI), Z0
+	VMOVDQU64    704(DI), Z1
+	VPBROADCASTQ constants<>+0(SB), Z2
+	VFMADD231PD  Z1, Z0, Z2
+	VMOVDQU64    1152(DI), Z3
+	VMOVDQU64    832(DI), Z4
+	VPBROADCASTQ constants<>+0(SB), Z5
+	VFMADD231PD  Z4, Z3, Z5
+	VMOVDQU64    1024(DI), Z6
+	VMOVDQU64    960(DI), Z7
+	VPBROADCASTQ constants<>+0(SB), Z8
+	VFMADD231PD  Z7, Z6, Z8
+	VMOVDQU64    768(DI), Z9
+	VPBROADCASTQ constants<>+0(SB), Z10
+	VFMADD231PD  Z9, Z0, Z10
+	VMOVDQU64    896(DI), Z11
+	VPBROADCASTQ constants<>+0(SB), Z12
+	VFMADD231PD  Z11, Z3, Z12
+	VPBROADCASTQ constants<>+0(SB), Z13
+	VFMADD231PD  Z6, Z1, Z13
+	VPBROADCASTQ constants<>+0(SB), Z14
+	VFMADD231PD  Z0, Z4, Z14
+	VMOVDQU64    1216(DI), Z15
+	VMOVDQU64    Z2, Z16
+	VFMADD231PD  Z15, Z9, Z16
+	VPBROADCASTQ constants<>+32(SB), Z17
+	VSUBPD       Z17, Z2, Z18
+	VMOVDQU64    1088(DI), Z19
+	VMOVDQU64    Z5, Z20
+	VFMADD231PD  Z19, Z11, Z20
+	VSUBPD       Z17, Z5, Z21
+	VMOVDQU64    Z10, Z22
+	VFMADD231PD  Z15, Z4, Z22
+	VSUBPD       Z17, Z8, Z23
+	VPBROADCASTQ constants<>+0(SB), Z24
+	VFMADD231PD  Z3, Z7, Z24
+	VSUBPD       Z17, Z10, Z25
+	VFMSUB231PD  Z0, Z1, Z18
+	VSUBPD       Z17, Z12, Z26
+	VFMSUB231PD  Z3, Z4, Z21
+	VSUBPD       Z17, Z13, Z27
+	VFMSUB231PD  Z6, Z7, Z23
+	VSUBPD       Z17, Z14, Z28
+	VFMSUB231PD  Z0, Z9, Z25
+	VFMSUB231PD  Z3, Z11, Z26
+	VSUBPD       Z2, Z16, Z2
+	VMOVDQU64    Z12, Z29
+	VFMADD231PD  Z19, Z7, Z29
+	VSUBPD       Z5, Z20, Z5
+	VFMSUB231PD  Z6, Z1, Z27
+	VPADDQ       Z20, Z16, Z16
+	VFMSUB231PD  Z0, Z4, Z28
+	VSUBPD       Z10, Z22, Z10
+	VFMSUB231PD  Z15, Z9, Z2
+	VSUBPD       Z17, Z24, Z20
+	VFMSUB231PD  Z19, Z11, Z5
+	VFMSUB231PD  Z15, Z4, Z10
+	VPADDQ       Z8, Z16, Z16
+	VMOVDQU64    Z14, Z8
+	VFMADD231PD  Z15, Z11, Z8
+	VFMSUB231PD  Z3, Z7, Z20
+	VSUBPD       Z12, Z29, Z12
+	VPBROADCASTQ constants<>+0(SB), Z30
+	VFMADD231PD  Z19, Z1, Z30
+	VPADDQ       Z29, Z22, Z22
+	VPBROADCASTQ constants<>+0(SB), Z29
+	VFMADD231PD  Z0, Z11, Z29
+	VPBROADCASTQ constants<>+0(SB), Z31
+	VFMADD231PD  Z3, Z1, Z31
+	VFMSUB231PD  Z19, Z7, Z12
+	VADDPD       Z2, Z18, Z18
+	VPBROADCASTQ constants<>+0(SB), Z2
+	VFMADD231PD  Z6, Z4, Z2
+	VADDPD       Z5, Z21, Z21
+	VADDPD       Z10, Z25, Z25
+	VSUBPD       Z14, Z8, Z14
+	VMOVDQU64    Z30, Z5
+	VFMADD231PD  Z6, Z9, Z5
+	VPADDQ       Z21, Z18, Z18
+	VPBROADCASTQ constants<>+0(SB), Z10
+	VFMADD231PD  Z0, Z7, Z10
+	VPADDQ       Z24, Z8, Z8
+	VFMSUB231PD  Z15, Z11, Z14
+	VPADDQ       Z25, Z16, Z16
+	VMOVDQU64    Z29, Z21
+	VFMADD231PD  Z15, Z7, Z21
+	VSUBPD       Z17, Z30, Z24
+	VMOVDQU64    Z31, Z25
+	VFMADD231PD  Z19, Z9, Z25
+	VPADDQ       Z23, Z18, Z18
+	VPBROADCASTQ constants<>+0(SB), Z23
+	VFMADD231PD  Z15, Z1, Z23
+	VADDPD       Z12, Z26, Z26
+	VFMSUB231PD  Z19, Z1, Z24
+	VSUBPD       Z17, Z29, Z12
+	VMOVDQU64    Z18, 2112(DI)
+	VPBROADCASTQ constants<>+0(SB), Z18
+	VFMADD231PD  Z19, Z4, Z18
+	VMOVDQU64    Z8, 1856(DI)
+	VSUBPD       Z17, Z31, Z8
+	VPADDQ       Z26, Z16, Z16
+	VSUBPD       Z30, Z5, Z30
+	VFMSUB231PD  Z0, Z11, Z12
+	VADDPD       Z14, Z28, Z28
+	VFMSUB231PD  Z3, Z1, Z8
+	VSUBPD       Z29, Z21, Z29
+	VPBROADCASTQ constants<>+64(SB), Z14
+	VPMULLQ      Z14, Z16, Z16
+	VSUBPD       Z31, Z25, Z31
+	VFMSUB231PD  Z6, Z9, Z30
+	VSUBPD       Z17, Z2, Z26
+	VFMSUB231PD  Z15, Z7, Z29
+	VPADDQ       Z28, Z22, Z22
+	VMOVDQU64    Z23, Z28
+	VFMADD231PD  Z3, Z9, Z28
+	VPADDQ       Z2, Z25, Z25
+	VFMSUB231PD  Z19, Z9, Z31
+	VSUBPD       Z17, Z10, Z2
+	VFMSUB231PD  Z6, Z4, Z26
+	VMOVDQU64    Z25, 1728(DI)
+	VSUBPD       Z17, Z23, Z25
+	VMOVDQU64    Z26, 1984(DI)
+	VMOVDQU64    Z18, Z26
+	VFMADD231PD  Z6, Z11, Z26
+	VPADDQ       Z20, Z22, Z22
+	VPMULLQ      Z14, Z10, Z10
+	VSUBPD       Z17, Z18, Z20
+	VFMSUB231PD  Z0, Z7, Z2
+	VPADDQ       Z27, Z16, Z16
+	VFMSUB231PD  Z15, Z1, Z25
+	VADDPD       Z30, Z24, Z24
+	VPMULLQ      Z14, Z22, Z22
+	VADDPD       Z29, Z12, Z12
+	VFMSUB231PD  Z19, Z4, Z20
+	VSUBPD       Z23, Z28, Z23
+	VMOVDQU64    640(DI), Z27
+	VMOVDQU64    64(DI), Z29
+	VPBROADCASTQ constants<>+0(SB), Z30
+	VFMADD231PD  Z29, Z27, Z30
+	VPADDQ       Z24, Z13, Z13
+	VMOVDQU64    512(DI), Z24
+	VMOVDQU64    192(DI), Z7
+	VPBROADCASTQ constants<>+0(SB), Z4
+	VFMADD231PD  Z7, Z24, Z4
+	VADDPD       Z31, Z8, Z8
+	VFMSUB231PD  Z3, Z9, Z23
+	VPADDQ       1856(DI), Z12, Z12
+	VMOVDQU64    320(DI), Z31
+	VMOVDQU64    384(DI), Z9
+	VPBROADCASTQ constants<>+0(SB), Z1
+	JMP          on1470
+
+on1470:
+	VFMADD231PD  Z9, Z31, Z1
+	VPADDQ       2112(DI), Z28, Z28
+	VMOVDQU64    128(DI), Z19
+	VPBROADCASTQ constants<>+0(SB), Z15
+	VFMADD231PD  Z19, Z27, Z15
+	VPADDQ       Z8, Z5, Z5
+	VMOVDQU64    256(DI), Z8
+	VPBROADCASTQ constants<>+0(SB), Z3
+	VFMADD231PD  Z8, Z24, Z3
+	VPADDQ       Z2, Z21, Z21
+	VPMULLQ      Z14, Z12, Z12
+	VPADDQ       Z13, Z22, Z22
+	VSUBPD       Z18, Z26, Z18
+	VPMULLQ      Z14, Z21, Z21
+	VPADDQ       1984(DI), Z5, Z5
+	VMOVDQU64    576(DI), Z2
+	VMOVDQU64    Z30, Z13
+	VFMADD231PD  Z2, Z19, Z13
+	VPADDQ       Z26, Z28, Z28
+	VFMSUB231PD  Z6, Z11, Z18
+	VADDPD       Z23, Z25, Z25
+	VMOVDQU64    448(DI), Z23
+	VMOVDQU64    Z4, Z26
+	VFMADD231PD  Z23, Z8, Z26
+	VSUBPD       Z17, Z30, Z11
+	VMOVDQU64    Z15, Z6
+	VFMADD231PD  Z2, Z7, Z6
+	VPADDQ       Z28, Z10, Z10
+	VMOVDQU64    Z3, Z28
+	VFMADD231PD  Z23, Z31, Z28
+	VSUBPD       Z17, Z4, Z0
+	VFMSUB231PD  Z27, Z29, Z11
+	VPADDQ       Z5, Z12, Z12
+	VPBROADCASTQ constants<>+0(SB), Z5
+	VFMADD231PD  Z9, Z29, Z5
+	VPADDQ       1728(DI), Z25, Z25
+	VFMSUB231PD  Z24, Z7, Z0
+	VSUBPD       Z30, Z13, Z30
+	VMOVDQU64    Z12, 1728(DI)
+	VPBROADCASTQ constants<>+0(SB), Z12
+	VFMADD231PD  Z27, Z7, Z12
+	VMOVDQU64    Z10, 1984(DI)
+	VSUBPD       Z17, Z1, Z10
+	VMOVDQU64    Z22, 2112(DI)
+	VPBROADCASTQ constants<>+0(SB), Z22
+	VFMADD231PD  Z24, Z31, Z22
+	VADDPD       Z18, Z20, Z20
+	VPBROADCASTQ constants<>+0(SB), Z18
+	VFMADD231PD  Z23, Z29, Z18
+	VSUBPD       Z4, Z26, Z4
+	VFMSUB231PD  Z2, Z19, Z30
+	VPADDQ       Z26, Z13, Z13
+	VFMSUB231PD  Z9, Z31, Z10
+	VSUBPD       Z17, Z15, Z26
+	VFMSUB231PD  Z23, Z8, Z4
+	VPADDQ       Z20, Z25, Z25
+	VSUBPD       Z15, Z6, Z15
+	VFMSUB231PD  Z27, Z19, Z26
+	VPADDQ       Z1, Z13, Z13
+	VMOVDQU64    Z12, Z1
+	VFMADD231PD  Z2, Z8, Z1
+	VSUBPD       Z17, Z3, Z20
+	VFMSUB231PD  Z2, Z7, Z15
+	VPADDQ       Z25, Z21, Z21
+	VMOVDQU64    Z18, Z25
+	VFMADD231PD  Z9, Z19, Z25
+	VSUBPD       Z3, Z28, Z3
+	VFMSUB231PD  Z24, Z8, Z20
+	VADDPD       Z30, Z11, Z11
+	VPBROADCASTQ constants<>+0(SB), Z30
+	VFMADD231PD  Z27, Z8, Z30
+	VPADDQ       Z28, Z6, Z6
+	VFMSUB231PD  Z23, Z31, Z3
+	VADDPD       Z4, Z0, Z0
+	VPBROADCASTQ constants<>+0(SB), Z4
+	VFMADD231PD  Z24, Z29, Z4
+	VSUBPD       Z17, Z5, Z28
+	VMOVDQU64    Z21, 1856(DI)
+	VPBROADCASTQ constants<>+0(SB), Z21
+	VFMADD231PD  Z9, Z7, Z21
+	VMOVDQU64    Z16, 1664(DI)
+	VSUBPD       Z17, Z12, Z16
+	VSUBPD       Z12, Z1, Z12
+	VFMSUB231PD  Z9, Z29, Z28
+	VPADDQ       Z0, Z11, Z11
+	VADDPD       Z15, Z26, Z26
+	VFMSUB231PD  Z27, Z7, Z16
+	VSUBPD       Z17, Z22, Z0
+	VFMSUB231PD  Z2, Z8, Z12
+	VPADDQ       Z22, Z1, Z1
+	VMOVDQU64    Z30, Z15
+	VFMADD231PD  Z2, Z31, Z15
+	VPADDQ       Z10, Z11, Z11
+	VMOVDQU64    Z4, Z10
+	VFMADD231PD  Z23, Z19, Z10
+	VPADDQ       Z26, Z13, Z13
+	VFMSUB231PD  Z24, Z31, Z0
+	VADDPD       Z3, Z20, Z20
+	VPBROADCASTQ constants<>+0(SB), Z3
+	VFMADD231PD  Z27, Z31, Z3
+	VSUBPD       Z17, Z18, Z22
+	VPBROADCASTQ constants<>+0(SB), Z26
+	VFMADD231PD  Z2, Z29, Z26
+	VSUBPD       Z18, Z25, Z18
+	VMOVDQU64    Z25, 2048(DI)
+	VSUBPD       Z17, Z30, Z25
+	VFMSUB231PD  Z23, Z29, Z22
+	VPADDQ       Z20, Z13, Z13
+	VPBROADCASTQ constants<>+0(SB), Z20
+	VFMADD231PD  Z23, Z7, Z20
+	VADDPD       Z12, Z16, Z16
+	VFMSUB231PD  Z9, Z19, Z18
+	VSUBPD       Z30, Z15, Z30
+	VFMSUB231PD  Z27, Z8, Z25
+	VSUBPD       Z17, Z4, Z12
+	VPMULLQ      Z14, Z13, Z13
+	VPADDQ       Z16, Z6, Z6
+	VSUBPD       Z4, Z10, Z4
+	VFMSUB231PD  Z2, Z31, Z30
+	VSUBPD       Z17, Z21, Z16
+	VFMSUB231PD  Z24, Z29, Z12
+	VPADDQ       Z21, Z10, Z10
+	VFMSUB231PD  Z23, Z19, Z4
+	VPADDQ       Z0, Z6, Z6
+	VMOVDQU64    Z26, Z0
+	VFMADD231PD  Z24, Z19, Z0
+	VSUBPD       Z17, Z3, Z21
+	VFMSUB231PD  Z9, Z7, Z16
+	VADDPD       Z18, Z22, Z22
+	VMOVDQU64    Z20, Z18
+	VFMADD231PD  Z9, Z8, Z18
+	VMOVDQU64    Z10, 2176(DI)
+	VSUBPD       Z17, Z26, Z10
+	VPMULLQ      Z14, Z6, Z6
+	VPADDQ       Z28, Z13, Z13
+	VFMSUB231PD  Z27, Z31, Z21
+	VSUBPD       Z17, Z20, Z28
+	VFMSUB231PD  Z2, Z29, Z10
+	VPADDQ       Z22, Z5, Z5
+	VPMULLQ      Z14, Z3, Z3
+	VADDPD       Z30, Z25, Z25
+	VFMSUB231PD  Z23, Z7, Z28
+	VADDPD       Z4, Z12, Z12
+	VSUBPD       Z26, Z0, Z26
+	VPADDQ       Z25, Z1, Z1
+	VPADDQ       Z0, Z11, Z11
+	VFMSUB231PD  Z24, Z19, Z26
+	VPADDQ       Z5, Z6, Z6
+	VPADDQ       2048(DI), Z12, Z12
+	VPMULLQ      Z14, Z1, Z1
+	VPADDQ       Z21, Z15, Z15
+	JMP          on1621
+
+on1621:
+	VSUBPD       Z20, Z18, Z20
+	VPADDQ       Z16, Z12, Z12
+	VPADDQ       Z18, Z11, Z11
+	VFMSUB231PD  Z9, Z8, Z20
+	VMOVDQU64    1664(DI), Z0
+	VPADDQ       Z0, Z13, Z4
+	VPMULLQ      Z14, Z15, Z15
+	VMOVDQU64    2112(DI), Z5
+	VPADDQ       Z5, Z6, Z16
+	VADDPD       Z26, Z10, Z10
+	VPADDQ       Z11, Z3, Z3
+	VPADDQ       Z12, Z1, Z1
+	VPBROADCASTQ constants<>+2112(SB), Z11
+	VPADDQ       Z11, Z4, Z4
+	VPADDQ       2176(DI), Z10, Z10
+	VMOVDQU64    1984(DI), Z12
+	VPADDQ       Z12, Z3, Z18
+	VADDPD       Z20, Z28, Z28
+	VMOVDQU64    1728(DI), Z20
+	VPADDQ       Z20, Z1, Z21
+	VPBROADCASTQ constants<>+2144(SB), Z22
+	VPADDQ       Z22, Z16, Z16
+	VPADDQ.BCST  constants<>+2208(SB), Z18, Z18
+	VPADDQ       Z28, Z10, Z10
+	VPBROADCASTQ constants<>+2176(SB), Z25
+	VPADDQ       Z25, Z21, Z21
+	VPSRLQ       $0x33, Z18, Z26
+	VPBROADCASTQ constants<>+192(SB), Z28
+	VPANDQ       Z28, Z4, Z30
+	VPADDQ       Z10, Z15, Z15
+	VPSRLQ       $0x33, Z4, Z4
+	VPANDQ       Z28, Z16, Z10
+	VPSRLQ       $0x33, Z16, Z16
+	VMOVDQU64    1856(DI), Z25
+	VPADDQ       Z25, Z15, Z22
+	VPANDQ       Z28, Z21, Z11
+	VMOVDQU64    Z30, 2176(DI)
+	VMOVDQU64    1280(DI), Z30
+	VMOVDQU64    Z26, 2048(DI)
+	VPBROADCASTQ constants<>+0(SB), Z26
+	VFMADD231PD  Z30, Z29, Z26
+	VPADDQ       Z4, Z10, Z10
+	VPSRLQ       $0x33, Z21, Z21
+	VPADDQ.BCST  constants<>+2240(SB), Z22, Z22
+	VPADDQ       Z16, Z11, Z11
+	VPBROADCASTQ constants<>+288(SB), Z4
+	VSUBPD       Z4, Z10, Z10
+	VPANDQ       Z28, Z18, Z18
+	VMOVDQU64    1152(DI), Z16
+	VMOVDQU64    Z10, 1472(DI)
+	VPBROADCASTQ constants<>+0(SB), Z10
+	VFMADD231PD  Z16, Z7, Z10
+	VSUBPD       Z4, Z11, Z11
+	VMOVDQU64    Z11, 1536(DI)
+	VPANDQ       Z28, Z22, Z11
+	VMOVDQU64    1216(DI), Z23
+	VMOVDQU64    Z26, Z9
+	VFMADD231PD  Z23, Z19, Z9
+	VPSRLQ       $0x33, Z22, Z22
+	VPSUBQ       Z13, Z0, Z0
+	VPADDQ       Z21, Z11, Z11
+	VPSUBQ       Z6, Z5, Z5
+	VPADDQ       Z22, Z18, Z18
+	VPSUBQ       Z1, Z20, Z20
+	VMOVDQU64    1088(DI), Z1
+	VMOVDQU64    Z10, Z6
+	VFMADD231PD  Z1, Z8, Z6
+	VSUBPD       Z4, Z11, Z11
+	VMOVDQU64    1024(DI), Z13
+	VPBROADCASTQ constants<>+0(SB), Z21
+	VFMADD231PD  Z13, Z31, Z21
+	VPSUBQ       Z15, Z25, Z25
+	VPBROADCASTQ constants<>+0(SB), Z15
+	VFMADD231PD  Z30, Z19, Z15
+	VSUBPD       Z4, Z18, Z18
+	VPSUBQ       Z3, Z12, Z12
+	VPADDQ.BCST  constants<>+2272(SB), Z0, Z0
+	VPBROADCASTQ constants<>+2304(SB), Z3
+	VPADDQ       Z3, Z5, Z5
+	VPADDQ       Z3, Z20, Z20
+	VPADDQ       Z3, Z25, Z25
+	VPADDQ       Z3, Z12, Z12
+	VPANDQ       Z28, Z0, Z22
+	VMOVDQU64    Z15, Z3
+	VFMADD231PD  Z23, Z7, Z3
+	VPSRLQ       $0x33, Z0, Z0
+	VMOVDQU64    Z22, 1984(DI)
+	VPBROADCASTQ constants<>+0(SB), Z22
+	VFMADD231PD  Z16, Z8, Z22
+	VMOVDQU64    Z11, 1856(DI)
+	VPANDQ       Z28, Z5, Z11
+	VMOVDQU64    Z18, 1728(DI)
+	VPSRLQ       $0x33, Z12, Z18
+	VPSRLQ       $0x33, Z5, Z5
+	VPADDQ       Z0, Z11, Z11
+	VPANDQ       Z28, Z20, Z0
+	VMOVDQU64    Z18, 2112(DI)
+	VPBROADCASTQ constants<>+0(SB), Z18
+	VFMADD231PD  Z13, Z29, Z18
+	VPSRLQ       $0x33, Z20, Z20
+	VPANDQ       Z28, Z25, Z2
+	VMOVDQU64    Z22, Z24
+	VFMADD231PD  Z1, Z31, Z24
+	VSUBPD       Z4, Z11, Z11
+	VPADDQ       Z5, Z0, Z0
+	VPBROADCASTQ constants<>+0(SB), Z5
+	VFMADD231PD  Z30, Z7, Z5
+	VPADDQ       Z20, Z2, Z2
+	VPSRLQ       $0x33, Z25, Z25
+	VSUBPD       Z4, Z0, Z0
+	VPANDQ       Z28, Z12, Z12
+	VSUBPD       Z4, Z2, Z2
+	VSUBPD       Z17, Z26, Z20
+	VMOVDQU64    Z2, 1664(DI)
+	VPBROADCASTQ constants<>+0(SB), Z2
+	VFMADD231PD  Z16, Z31, Z2
+	VPADDQ       Z25, Z12, Z12
+	VSUBPD       Z26, Z9, Z26
+	VFMSUB231PD  Z30, Z29, Z20
+	VSUBPD       Z17, Z10, Z25
+	VMOVDQU64    Z11, 1344(DI)
+	VMOVDQU64    Z5, Z11
+	VFMADD231PD  Z23, Z8, Z11
+	VSUBPD       Z10, Z6, Z10
+	VFMSUB231PD  Z23, Z19, Z26
+	VSUBPD       Z4, Z12, Z12
+	VMOVDQU64    Z12, 2560(DI)
+	VPBROADCASTQ constants<>+0(SB), Z12
+	VFMADD231PD  Z1, Z29, Z12
+	VPADDQ       Z6, Z9, Z9
+	VFMSUB231PD  Z16, Z7, Z25
+	VSUBPD       Z17, Z21, Z6
+	VFMSUB231PD  Z1, Z8, Z10
+	VMOVDQU64    Z0, 1408(DI)
+	VSUBPD       Z17, Z15, Z0
+	VPBROADCASTQ constants<>+0(SB), Z4
+	VFMADD231PD  Z30, Z8, Z4
+	VPADDQ       Z21, Z9, Z9
+	VSUBPD       Z15, Z3, Z15
+	VFMSUB231PD  Z13, Z31, Z6
+	VSUBPD       Z17, Z22, Z21
+	VFMSUB231PD  Z30, Z19, Z0
+	VSUBPD       Z22, Z24, Z22
+	VFMSUB231PD  Z23, Z7, Z15
+	VADDPD       Z26, Z20, Z20
+	VMOVDQU64    Z12, Z26
+	VFMADD231PD  Z13, Z19, Z26
+	VPADDQ       Z24, Z3, Z3
+	VFMSUB231PD  Z16, Z8, Z21
+	VADDPD       Z10, Z25, Z25
+	VFMSUB231PD  Z1, Z31, Z22
+	JMP          on1772
+
+on1772:
+	VSUBPD       Z17, Z18, Z10
+	VMOVDQU64    Z4, Z24
+	VFMADD231PD  Z23, Z31, Z24
+	VSUBPD       Z17, Z5, Z28
+	VPBROADCASTQ constants<>+0(SB), Z27
+	VFMADD231PD  Z16, Z29, Z27
+	VSUBPD       Z5, Z11, Z5
+	VFMSUB231PD  Z13, Z29, Z10
+	VPADDQ       Z25, Z20, Z20
+	VPBROADCASTQ constants<>+0(SB), Z25
+	VFMADD231PD  Z13, Z7, Z25
+	VMOVDQU64    Z18, 2496(DI)
+	VSUBPD       Z17, Z2, Z18
+	VFMSUB231PD  Z30, Z7, Z28
+	VADDPD       Z15, Z0, Z0
+	VFMSUB231PD  Z23, Z8, Z5
+	VPADDQ       Z2, Z11, Z11
+	VFMSUB231PD  Z16, Z31, Z18
+	VPADDQ       Z6, Z20, Z20
+	VPBROADCASTQ constants<>+0(SB), Z2
+	VFMADD231PD  Z30, Z31, Z2
+	VADDPD       Z22, Z21, Z21
+	VMOVDQU64    Z27, Z6
+	VFMADD231PD  Z1, Z19, Z6
+	VPADDQ       Z0, Z9, Z9
+	VPBROADCASTQ constants<>+0(SB), Z0
+	VFMADD231PD  Z23, Z29, Z0
+	VSUBPD       Z17, Z12, Z15
+	VSUBPD       Z12, Z26, Z12
+	VSUBPD       Z17, Z4, Z22
+	VFMSUB231PD  Z1, Z29, Z15
+	VPADDQ       Z21, Z9, Z9
+	VPBROADCASTQ constants<>+0(SB), Z21
+	VFMADD231PD  Z1, Z7, Z21
+	VADDPD       Z5, Z28, Z28
+	VFMSUB231PD  Z13, Z19, Z12
+	VSUBPD       Z4, Z24, Z4
+	VFMSUB231PD  Z30, Z8, Z22
+	VSUBPD       Z17, Z27, Z5
+	VPMULLQ      Z14, Z9, Z9
+	VPADDQ       Z28, Z3, Z3
+	VMOVDQU64    Z0, Z28
+	VFMADD231PD  Z16, Z19, Z28
+	VSUBPD       Z27, Z6, Z27
+	VFMSUB231PD  Z23, Z31, Z4
+	VMOVDQU64    Z24, 1600(DI)
+	VSUBPD       Z17, Z25, Z24
+	VFMSUB231PD  Z16, Z29, Z5
+	VPADDQ       Z25, Z6, Z6
+	VFMSUB231PD  Z1, Z19, Z27
+	VPADDQ       Z18, Z3, Z3
+	VMOVDQU64    Z21, Z18
+	VFMADD231PD  Z13, Z8, Z18
+	VSUBPD       Z17, Z2, Z25
+	VFMSUB231PD  Z13, Z7, Z24
+	VADDPD       Z12, Z15, Z15
+	VPMULLQ      Z14, Z2, Z2
+	VSUBPD       Z17, Z0, Z12
+	VPMULLQ      Z14, Z3, Z3
+	VPADDQ       Z10, Z9, Z9
+	VFMSUB231PD  Z30, Z31, Z25
+	VSUBPD       Z0, Z28, Z0
+	VFMSUB231PD  Z23, Z29, Z12
+	VPADDQ       2496(DI), Z15, Z15
+	VADDPD       Z4, Z22, Z22
+	VFMSUB231PD  Z16, Z19, Z0
+	VADDPD       Z27, Z5, Z5
+	VPADDQ       Z28, Z20, Z20
+	VPADDQ       Z22, Z11, Z11
+	VSUBPD       Z17, Z21, Z4
+	VMOVDQU64    640(DI), Z10
+	VMOVDQU64    704(DI), Z16
+	VPBROADCASTQ constants<>+0(SB), Z19
+	VFMADD231PD  Z16, Z10, Z19
+	VPADDQ       Z15, Z3, Z3
+	VPADDQ       Z5, Z26, Z26
+	VPMULLQ      Z14, Z11, Z11
+	VPADDQ       1600(DI), Z25, Z25
+	VFMSUB231PD  Z1, Z7, Z4
+	VSUBPD       Z21, Z18, Z21
+	VMOVDQU64    512(DI), Z1
+	VMOVDQU64    832(DI), Z5
+	VPBROADCASTQ constants<>+0(SB), Z7
+	VFMADD231PD  Z5, Z1, Z7
+	VPADDQ       Z24, Z26, Z26
+	VADDPD       Z0, Z12, Z12
+	VFMSUB231PD  Z13, Z8, Z21
+	VPADDQ       Z18, Z20, Z20
+	VPMULLQ      Z14, Z25, Z25
+	VPBROADCASTQ constants<>+96(SB), Z0
+	VPADDQ       Z0, Z9, Z9
+	VMOVDQU64    768(DI), Z8
+	VMOVDQU64    576(DI), Z13
+	VMOVDQU64    Z19, Z15
+	VFMADD231PD  Z13, Z8, Z15
+	VPADDQ       Z12, Z6, Z6
+	VMOVDQU64    960(DI), Z12
+	VMOVDQU64    384(DI), Z18
+	VPBROADCASTQ constants<>+0(SB), Z22
+	VFMADD231PD  Z18, Z12, Z22
+	VPBROADCASTQ constants<>+128(SB), Z23
+	VPADDQ       Z23, Z3, Z3
+	VPADDQ       Z26, Z11, Z11
+	VPADDQ       Z20, Z2, Z2
+	VMOVDQU64    896(DI), Z20
+	VMOVDQU64    448(DI), Z24
+	VMOVDQU64    Z7, Z26
+	VFMADD231PD  Z24, Z20, Z26
+	VPBROADCASTQ constants<>+192(SB), Z27
+	VPANDQ       Z27, Z9, Z28
+	VPBROADCASTQ constants<>+0(SB), Z29
+	VFMADD231PD  Z10, Z8, Z29
+	VPSRLQ       $0x33, Z9, Z9
+	VADDPD       Z21, Z4, Z4
+	VPADDQ.BCST  constants<>+224(SB), Z11, Z11
+	VPADDQ.BCST  constants<>+160(SB), Z2, Z2
+	VPANDQ       Z27, Z3, Z21
+	VPBROADCASTQ constants<>+0(SB), Z30
+	VFMADD231PD  Z1, Z20, Z30
+	VPADDQ       Z4, Z6, Z6
+	VPSRLQ       $0x33, Z3, Z3
+	VMOVDQU64    Z29, Z4
+	VFMADD231PD  Z13, Z5, Z4
+	VPSRLQ       $0x33, Z2, Z31
+	VPADDQ       Z9, Z21, Z21
+	VPADDQ       Z6, Z25, Z25
+	VPANDQ       Z27, Z11, Z6
+	VPBROADCASTQ constants<>+288(SB), Z9
+	VSUBPD       Z9, Z21, Z21
+	VPSRLQ       $0x33, Z11, Z11
+	VMOVDQU64    Z21, 1600(DI)
+	VMOVDQU64    Z30, Z21
+	VFMADD231PD  Z24, Z12, Z21
+	VPADDQ.BCST  constants<>+256(SB), Z25, Z25
+	VMOVDQU64    Z28, 2496(DI)
+	VPBROADCASTQ constants<>+0(SB), Z28
+	VFMADD231PD  Z18, Z16, Z28
+	VPADDQ       Z3, Z6, Z6
+	VPBROADCASTQ constants<>+0(SB), Z3
+	VFMADD231PD  Z10, Z5, Z3
+	VPANDQ       Z27, Z2, Z2
+	VMOVDQU64    Z31, 1920(DI)
+	VSUBPD       Z17, Z19, Z31
+	VSUBPD       Z9, Z6, Z6
+	VMOVDQU64    Z6, 1792(DI)
+	VPANDQ       Z27, Z25, Z6
+	VFMSUB231PD  Z10, Z16, Z31
+	VPSRLQ       $0x33, Z25, Z25
+	VSUBPD       Z19, Z15, Z19
+	VPBROADCASTQ constants<>+0(SB), Z27
+	VFMADD231PD  Z1, Z12, Z27
+	JMP          on1923
+
+on1923:
+	VPADDQ       Z11, Z6, Z6
+	VSUBPD       Z17, Z7, Z11
+	VFMSUB231PD  Z13, Z8, Z19
+	VPADDQ       Z25, Z2, Z2
+	VMOVDQU64    Z3, Z25
+	VFMADD231PD  Z13, Z20, Z25
+	VSUBPD       Z7, Z26, Z7
+	VFMSUB231PD  Z1, Z5, Z11
+	VSUBPD       Z9, Z6, Z6
+	VMOVDQU64    Z6, 2752(DI)
+	VPBROADCASTQ constants<>+0(SB), Z6
+	VFMADD231PD  Z24, Z16, Z6
+	VPADDQ       Z26, Z15, Z15
+	VFMSUB231PD  Z24, Z20, Z7
+	VSUBPD       Z9, Z2, Z2
+	VSUBPD       Z17, Z22, Z26
+	VPADDQ       Z22, Z15, Z15
+	VSUBPD       Z17, Z29, Z22
+	VFMSUB231PD  Z18, Z12, Z26
+	VADDPD       Z19, Z31, Z31
+	VPBROADCASTQ constants<>+0(SB), Z19
+	VFMADD231PD  Z10, Z20, Z19
+	VSUBPD       Z29, Z4, Z29
+	VFMSUB231PD  Z10, Z8, Z22
+	VMOVDQU64    Z2, 2304(DI)
+	VSUBPD       Z17, Z30, Z2
+	VMOVDQU64    Z6, Z9
+	VFMADD231PD  Z18, Z8, Z9
+	VSUBPD       Z30, Z21, Z30
+	VFMSUB231PD  Z13, Z5, Z29
+	VADDPD       Z7, Z11, Z11
+	VPBROADCASTQ constants<>+0(SB), Z7
+	VFMADD231PD  Z1, Z16, Z7
+	VPADDQ       Z21, Z4, Z4
+	VFMSUB231PD  Z1, Z20, Z2
+	VSUBPD       Z17, Z28, Z21
+	VFMSUB231PD  Z24, Z12, Z30
+	VSUBPD       Z17, Z3, Z23
+	VMOVDQU64    Z19, Z0
+	VFMADD231PD  Z13, Z12, Z0
+	VPADDQ       Z11, Z31, Z31
+	VPBROADCASTQ constants<>+0(SB), Z11
+	VFMADD231PD  Z18, Z5, Z11
+	VSUBPD       Z3, Z25, Z3
+	VFMSUB231PD  Z18, Z16, Z21
+	VMOVDQU64    Z28, 2624(DI)
+	VSUBPD       Z17, Z27, Z28
+	VFMSUB231PD  Z10, Z5, Z23
+	VPADDQ       Z27, Z25, Z25
+	VFMSUB231PD  Z13, Z20, Z3
+	VPADDQ       Z26, Z31, Z31
+	VMOVDQU64    Z7, Z26
+	VFMADD231PD  Z24, Z8, Z26
+	VADDPD       Z29, Z22, Z22
+	VFMSUB231PD  Z1, Z12, Z28
+	VADDPD       Z30, Z2, Z2
+	VPBROADCASTQ constants<>+0(SB), Z27
+	VFMADD231PD  Z10, Z12, Z27
+	VSUBPD       Z17, Z6, Z29
+	VPBROADCASTQ constants<>+0(SB), Z30
+	VFMADD231PD  Z13, Z16, Z30
+	VPADDQ       Z22, Z15, Z15
+	VSUBPD       Z6, Z9, Z6
+	VFMSUB231PD  Z24, Z16, Z29
+	VSUBPD       Z17, Z19, Z22
+	VMOVDQU64    Z9, 2240(DI)
+	VPBROADCASTQ constants<>+0(SB), Z9
+	VFMADD231PD  Z24, Z5, Z9
+	VSUBPD       Z19, Z0, Z19
+	VFMSUB231PD  Z18, Z8, Z6
+	VPADDQ       Z2, Z15, Z15
+	VADDPD       Z3, Z23, Z23
+	VFMSUB231PD  Z10, Z20, Z22
+	VSUBPD       Z17, Z7, Z2
+	VFMSUB231PD  Z13, Z12, Z19
+	VSUBPD       Z7, Z26, Z7
+	VPMULLQ      Z14, Z15, Z15
+	VPADDQ       Z23, Z4, Z4
+	VMOVDQU64    Z30, Z3
+	VFMADD231PD  Z1, Z8, Z3
+	VSUBPD       Z17, Z11, Z23
+	VFMSUB231PD  Z1, Z16, Z2
+	VPADDQ       Z11, Z26, Z26
+	VFMSUB231PD  Z24, Z8, Z7
+	VSUBPD       Z17, Z27, Z11
+	VFMSUB231PD  Z18, Z5, Z23
+	VPADDQ       Z28, Z4, Z4
+	VMOVDQU64    Z9, Z28
+	VFMADD231PD  Z18, Z20, Z28
+	VADDPD       Z6, Z29, Z29
+	VFMSUB231PD  Z10, Z12, Z11
+	VADDPD       Z19, Z22, Z22
+	VPMULLQ      Z14, Z27, Z27
+	VSUBPD       Z17, Z30, Z6
+	VPMULLQ      Z14, Z4, Z4
+	VPADDQ       Z21, Z15, Z15
+	VPADDQ       2624(DI), Z29, Z29
+	VFMSUB231PD  Z13, Z16, Z6
+	VPADDQ       Z22, Z25, Z25
+	VADDPD       Z7, Z2, Z2
+	VSUBPD       Z30, Z3, Z30
+	VPADDQ       Z3, Z31, Z31
+	VPMULLQ      Z14, Z25, Z25
+	VPADDQ       2240(DI), Z2, Z2
+	VPADDQ       Z11, Z0, Z0
+	VFMSUB231PD  Z1, Z8, Z30
+	VPADDQ       Z29, Z4, Z4
+	VSUBPD       Z17, Z9, Z1
+	VPMULLQ      Z14, Z0, Z0
+	VPADDQ       Z23, Z2, Z2
+	VSUBPD       Z9, Z28, Z9
+	VFMSUB231PD  Z24, Z5, Z1
+	VPADDQ       Z28, Z31, Z31
+	VPADDQ.BCST  constants<>+96(SB), Z15, Z15
+	VFMSUB231PD  Z18, Z20, Z9
+	VPADDQ       Z2, Z25, Z25
+	VPADDQ.BCST  constants<>+128(SB), Z4, Z4
+	VADDPD       Z30, Z6, Z6
+	VPADDQ       Z31, Z27, Z27
+	VPADDQ.BCST  constants<>+224(SB), Z25, Z25
+	VPBROADCASTQ constants<>+192(SB), Z2
+	VPANDQ       Z2, Z15, Z3
+	VPADDQ       Z6, Z26, Z26
+	VPADDQ.BCST  constants<>+160(SB), Z27, Z27
+	VADDPD       Z9, Z1, Z1
+	VPSRLQ       $0x33, Z15, Z15
+	VPSRLQ       $0x33, Z27, Z5
+	VPANDQ       Z2, Z4, Z6
+	VPADDQ       Z1, Z26, Z26
+	VPSRLQ       $0x33, Z4, Z4
+	VPADDQ       Z15, Z6, Z6
+	VPANDQ       Z2, Z25, Z1
+	VPADDQ       Z26, Z0, Z0
+	VPSRLQ       $0x33, Z25, Z25
+	VPBROADCASTQ constants<>+288(SB), Z7
+	VSUBPD       Z7, Z6, Z6
+	VPADDQ       Z4, Z1, Z1
+	VPADDQ.BCST  constants<>+256(SB), Z0, Z0
+	VPANDQ       Z2, Z27, Z27
+	VSUBPD       Z7, Z1, Z1
+	VMOVDQU64    (BX), Z4
+	VPSRAQ       $0x3f, Z4, Z8
+	VPANDQ       Z2, Z0, Z9
+	VPSRLQ       $0x33, Z0, Z0
+	VPXORQ       Z8, Z4, Z4
+	VPADDQ       Z25, Z9, Z9
+	VPADDQ       Z0, Z27, Z27
+	VPSLLQ       $0x01, Z4, Z0
+	VPSLLQ       $0x02, Z4, Z10
+	VSUBPD       Z7, Z9, Z9
+	VSUBPD       Z7, Z27, Z27
+	JMP          on2074
+
+on2074:
+	VPSRAQ       $0x3f, Z0, Z0
+	VPSRAQ       $0x3f, Z10, Z10
+	VPSLLQ       $0x03, Z4, Z4
+	VPSRAQ       $0x3f, Z4, Z4
+	VMOVDQU64    1024(SI), Z11
+	VPTERNLOGQ   $0xb8, (SI), Z4, Z11
+	VMOVDQU64    3072(SI), Z12
+	VPTERNLOGQ   $0xb8, 2048(SI), Z4, Z12
+	VMOVDQU64    5120(SI), Z13
+	VPTERNLOGQ   $0xb8, 4096(SI), Z4, Z13
+	VMOVDQU64    7168(SI), Z15
+	VPTERNLOGQ   $0xb8, 6144(SI), Z4, Z15
+	VPTERNLOGQ   $0xb8, Z11, Z10, Z12
+	VMOVDQU64    1088(SI), Z11
+	VPTERNLOGQ   $0xb8, 64(SI), Z4, Z11
+	VPTERNLOGQ   $0xb8, Z13, Z10, Z15
+	VMOVDQU64    3136(SI), Z13
+	VPTERNLOGQ   $0xb8, 2112(SI), Z4, Z13
+	VMOVDQU64    5184(SI), Z16
+	VPTERNLOGQ   $0xb8, 4160(SI), Z4, Z16
+	VMOVDQU64    7232(SI), Z18
+	VPTERNLOGQ   $0xb8, 6208(SI), Z4, Z18
+	VPTERNLOGQ   $0xb8, Z12, Z0, Z15
+	VPTERNLOGQ   $0xb8, Z11, Z10, Z13
+	VPTERNLOGQ   $0xb8, Z16, Z10, Z18
+	VMOVDQU64    1152(SI), Z11
+	VPTERNLOGQ   $0xb8, 128(SI), Z4, Z11
+	VMOVDQU64    3200(SI), Z12
+	VPTERNLOGQ   $0xb8, 2176(SI), Z4, Z12
+	VMOVDQU64    5248(SI), Z16
+	VPTERNLOGQ   $0xb8, 4224(SI), Z4, Z16
+	VPTERNLOGQ   $0xb8, Z13, Z0, Z18
+	VMOVDQU64    7296(SI), Z13
+	VPTERNLOGQ   $0xb8, 6272(SI), Z4, Z13
+	VPTERNLOGQ   $0xb8, Z11, Z10, Z12
+	VMOVDQU64    1216(SI), Z11
+	VPTERNLOGQ   $0xb8, 192(SI), Z4, Z11
+	VPTERNLOGQ   $0xb8, Z16, Z10, Z13
+	VMOVDQU64    3264(SI), Z16
+	VPTERNLOGQ   $0xb8, 2240(SI), Z4, Z16
+	VMOVDQU64    5312(SI), Z19
+	VPTERNLOGQ   $0xb8, 4288(SI), Z4, Z19
+	VMOVDQU64    7360(SI), Z20
+	VPTERNLOGQ   $0xb8, 6336(SI), Z4, Z20
+	VPTERNLOGQ   $0xb8, Z12, Z0, Z13
+	VPTERNLOGQ   $0xb8, Z11, Z10, Z16
+	VPTERNLOGQ   $0xb8, Z19, Z10, Z20
+	VPBROADCASTQ constants<>+448(SB), Z11
+	VPANDQ       Z11, Z15, Z12
+	VPSRLQ       $0x33, Z15, Z15
+	VPSLLQ       $0x0d, Z18, Z19
+	VPTERNLOGQ   $0xb8, Z16, Z0, Z20
+	VPSRLQ       $0x26, Z18, Z18
+	VPORQ        Z19, Z15, Z15
+	VPSLLQ       $0x1a, Z13, Z16
+	VPSRLQ       $0x19, Z13, Z13
+	VPSLLQ       $0x27, Z20, Z19
+	VPANDQ       Z11, Z15, Z15
+	VPORQ        Z16, Z18, Z18
+	VPORQ        Z19, Z13, Z13
+	VPSRLQ       $0x0c, Z20, Z20
+	VPANDQ       Z11, Z18, Z18
+	VMOVDQU64    1280(SI), Z16
+	VPTERNLOGQ   $0xb8, 256(SI), Z4, Z16
+	VPANDQ       Z11, Z13, Z13
+	VPANDQ       Z11, Z20, Z20
+	VMOVDQU64    3328(SI), Z19
+	VPTERNLOGQ   $0xb8, 2304(SI), Z4, Z19
+	VMOVDQU64    5376(SI), Z21
+	VPTERNLOGQ   $0xb8, 4352(SI), Z4, Z21
+	VMOVDQU64    7424(SI), Z22
+	VPTERNLOGQ   $0xb8, 6400(SI), Z4, Z22
+	VMOVDQU64    1344(SI), Z23
+	VPTERNLOGQ   $0xb8, 320(SI), Z4, Z23
+	VPTERNLOGQ   $0xb8, Z16, Z10, Z19
+	VMOVDQU64    3392(SI), Z16
+	VPTERNLOGQ   $0xb8, 2368(SI), Z4, Z16
+	VPTERNLOGQ   $0xb8, Z21, Z10, Z22
+	VMOVDQU64    5440(SI), Z21
+	VPTERNLOGQ   $0xb8, 4416(SI), Z4, Z21
+	VPTERNLOGQ   $0xb8, Z23, Z10, Z16
+	VMOVDQU64    7488(SI), Z23
+	VPTERNLOGQ   $0xb8, 6464(SI), Z4, Z23
+	VPTERNLOGQ   $0xb8, Z19, Z0, Z22
+	VMOVDQU64    1408(SI), Z19
+	VPTERNLOGQ   $0xb8, 384(SI), Z4, Z19
+	VPTERNLOGQ   $0xb8, Z21, Z10, Z23
+	VMOVDQU64    3456(SI), Z21
+	VPTERNLOGQ   $0xb8, 2432(SI), Z4, Z21
+	VMOVDQU64    5504(SI), Z24
+	VPTERNLOGQ   $0xb8, 4480(SI), Z4, Z24
+	VMOVDQU64    7552(SI), Z25
+	VPTERNLOGQ   $0xb8, 6528(SI), Z4, Z25
+	VPTERNLOGQ   $0xb8, Z16, Z0, Z23
+	VPTERNLOGQ   $0xb8, Z19, Z10, Z21
+	VPTERNLOGQ   $0xb8, Z24, Z10, Z25
+	VMOVDQU64    1472(SI), Z16
+	VPTERNLOGQ   $0xb8, 448(SI), Z4, Z16
+	VMOVDQU64    3520(SI), Z19
+	VPTERNLOGQ   $0xb8, 2496(SI), Z4, Z19
+	VMOVDQU64    5568(SI), Z24
+	VPTERNLOGQ   $0xb8, 4544(SI), Z4, Z24
+	VPTERNLOGQ   $0xb8, Z21, Z0, Z25
+	VMOVDQU64    7616(SI), Z21
+	VPTERNLOGQ   $0xb8, 6592(SI), Z4, Z21
+	VPTERNLOGQ   $0xb8, Z16, Z10, Z19
+	VPANDQ       Z11, Z22, Z16
+	VPTERNLOGQ   $0xb8, Z24, Z10, Z21
+	VPSRLQ       $0x33, Z22, Z22
+	VPSLLQ       $0x0d, Z23, Z24
+	VPSRLQ       $0x26, Z23, Z23
+	VPTERNLOGQ   $0xb8, Z19, Z0, Z21
+	VPSLLQ       $0x1a, Z25, Z19
+	VPORQ        Z24, Z22, Z22
+	VPSRLQ       $0x19, Z25, Z25
+	VPORQ        Z19, Z23, Z23
+	VPSLLQ       $0x27, Z21, Z19
+	VPANDQ       Z11, Z22, Z22
+	VPSRLQ       $0x0c, Z21, Z21
+	VPANDQ       Z11, Z23, Z23
+	VPORQ        Z19, Z25, Z25
+	VPANDQ       Z11, Z21, Z21
+	VMOVDQU64    1536(SI), Z19
+	VPTERNLOGQ   $0xb8, 512(SI), Z4, Z19
+	VPANDQ       Z11, Z25, Z25
+	VMOVDQU64    3584(SI), Z24
+	VPTERNLOGQ   $0xb8, 2560(SI), Z4, Z24
+	VMOVDQU64    5632(SI), Z26
+	VPTERNLOGQ   $0xb8, 4608(SI), Z4, Z26
+	VMOVDQU64    7680(SI), Z28
+	VPTERNLOGQ   $0xb8, 6656(SI), Z4, Z28
+	VPTERNLOGQ   $0xb8, Z19, Z10, Z24
+	VMOVDQU64    1600(SI), Z19
+	VPTERNLOGQ   $0xb8, 576(SI), Z4, Z19
+	VPTERNLOGQ   $0xb8, Z26, Z10, Z28
+	VMOVDQU64    3648(SI), Z26
+	VPTERNLOGQ   $0xb8, 2624(SI), Z4, Z26
+	VMOVDQU64    5696(SI), Z29
+	VPTERNLOGQ   $0xb8, 4672(SI), Z4, Z29
+	VMOVDQU64    7744(SI), Z30
+	VPTERNLOGQ   $0xb8, 6720(SI), Z4, Z30
+	VPTERNLOGQ   $0xb8, Z24, Z0, Z28
+	VPTERNLOGQ   $0xb8, Z19, Z10, Z26
+	VPTERNLOGQ   $0xb8, Z29, Z10, Z30
+	VMOVDQU64    1664(SI), Z19
+	VPTERNLOGQ   $0xb8, 640(SI), Z4, Z19
+	VMOVDQU64    3712(SI), Z24
+	VPTERNLOGQ   $0xb8, 2688(SI), Z4, Z24
+	VMOVDQU64    5760(SI), Z29
+	VPTERNLOGQ   $0xb8, 4736(SI), Z4, Z29
+	VPTERNLOGQ   $0xb8, Z26, Z0, Z30
+	JMP          on2225
+
+on2225:
+	VMOVDQU64    7808(SI), Z26
+	VPTERNLOGQ   $0xb8, 6784(SI), Z4, Z26
+	VPTERNLOGQ   $0xb8, Z19, Z10, Z24
+	VMOVDQU64    1728(SI), Z19
+	VPTERNLOGQ   $0xb8, 704(SI), Z4, Z19
+	VPTERNLOGQ   $0xb8, Z29, Z10, Z26
+	VMOVDQU64    3776(SI), Z29
+	VPTERNLOGQ   $0xb8, 2752(SI), Z4, Z29
+	VMOVDQU64    5824(SI), Z31
+	VPTERNLOGQ   $0xb8, 4800(SI), Z4, Z31
+	VMOVDQU64    Z27, 2240(DI)
+	VMOVDQU64    7872(SI), Z27
+	VPTERNLOGQ   $0xb8, 6848(SI), Z4, Z27
+	VPTERNLOGQ   $0xb8, Z24, Z0, Z26
+	VPTERNLOGQ   $0xb8, Z19, Z10, Z29
+	VPTERNLOGQ   $0xb8, Z31, Z10, Z27
+	VPANDQ       Z11, Z28, Z19
+	VPSRLQ       $0x33, Z28, Z28
+	VPSLLQ       $0x0d, Z30, Z24
+	VPTERNLOGQ   $0xb8, Z29, Z0, Z27
+	VPSRLQ       $0x26, Z30, Z30
+	VPORQ        Z24, Z28, Z28
+	VPSLLQ       $0x1a, Z26, Z24
+	VPSRLQ       $0x19, Z26, Z26
+	VPSLLQ       $0x27, Z27, Z29
+	VPANDQ       Z11, Z28, Z28
+	VPORQ        Z24, Z30, Z30
+	VPORQ        Z29, Z26, Z26
+	VPSRLQ       $0x0c, Z27, Z27
+	VPANDQ       Z11, Z30, Z30
+	VMOVDQU64    1792(SI), Z24
+	VPTERNLOGQ   $0xb8, 768(SI), Z4, Z24
+	VPANDQ       Z11, Z26, Z26
+	VPANDQ       Z11, Z27, Z27
+	VMOVDQU64    3840(SI), Z29
+	VPTERNLOGQ   $0xb8, 2816(SI), Z4, Z29
+	VMOVDQU64    5888(SI), Z31
+	VPTERNLOGQ   $0xb8, 4864(SI), Z4, Z31
+	VMOVDQU64    Z9, 2624(DI)
+	VMOVDQU64    7936(SI), Z9
+	VPTERNLOGQ   $0xb8, 6912(SI), Z4, Z9
+	VMOVDQU64    Z3, 2432(DI)
+	VMOVDQU64    1856(SI), Z3
+	VPTERNLOGQ   $0xb8, 832(SI), Z4, Z3
+	VPTERNLOGQ   $0xb8, Z24, Z10, Z29
+	VMOVDQU64    3904(SI), Z24
+	VPTERNLOGQ   $0xb8, 2880(SI), Z4, Z24
+	VPTERNLOGQ   $0xb8, Z31, Z10, Z9
+	VMOVDQU64    5952(SI), Z31
+	VPTERNLOGQ   $0xb8, 4928(SI), Z4, Z31
+	VPTERNLOGQ   $0xb8, Z3, Z10, Z24
+	VMOVDQU64    8000(SI), Z3
+	VPTERNLOGQ   $0xb8, 6976(SI), Z4, Z3
+	VPTERNLOGQ   $0xb8, Z29, Z0, Z9
+	VMOVDQU64    1920(SI), Z29
+	VPTERNLOGQ   $0xb8, 896(SI), Z4, Z29
+	VPTERNLOGQ   $0xb8, Z31, Z10, Z3
+	VMOVDQU64    3968(SI), Z31
+	VPTERNLOGQ   $0xb8, 2944(SI), Z4, Z31
+	VMOVDQU64    Z6, 2688(DI)
+	VMOVDQU64    6016(SI), Z6
+	VPTERNLOGQ   $0xb8, 4992(SI), Z4, Z6
+	VMOVDQU64    Z1, 2368(DI)
+	VMOVDQU64    8064(SI), Z1
+	VPTERNLOGQ   $0xb8, 7040(SI), Z4, Z1
+	VPTERNLOGQ   $0xb8, Z24, Z0, Z3
+	VPTERNLOGQ   $0xb8, Z29, Z10, Z31
+	VPTERNLOGQ   $0xb8, Z6, Z10, Z1
+	VMOVDQU64    1984(SI), Z6
+	VPTERNLOGQ   $0xb8, 960(SI), Z4, Z6
+	VMOVDQU64    4032(SI), Z24
+	VPTERNLOGQ   $0xb8, 3008(SI), Z4, Z24
+	VMOVDQU64    6080(SI), Z29
+	VPTERNLOGQ   $0xb8, 5056(SI), Z4, Z29
+	VMOVDQU64    Z5, 2816(DI)
+	VPMULUDQ     2048(DI), Z14, Z5
+	VPTERNLOGQ   $0xb8, Z31, Z0, Z1
+	VMOVDQU64    8128(SI), Z31
+	VPTERNLOGQ   $0xb8, 7104(SI), Z4, Z31
+	VPTERNLOGQ   $0xb8, Z6, Z10, Z24
+	VPANDQ       Z11, Z9, Z4
+	VPTERNLOGQ   $0xb8, Z29, Z10, Z31
+	VPSRLQ       $0x33, Z9, Z9
+	VPSLLQ       $0x0d, Z3, Z6
+	VPSRLQ       $0x26, Z3, Z3
+	VPTERNLOGQ   $0xb8, Z24, Z0, Z31
+	VPSLLQ       $0x1a, Z1, Z0
+	VPORQ        Z6, Z9, Z9
+	VPSRLQ       $0x19, Z1, Z1
+	VPORQ        Z0, Z3, Z3
+	VPSLLQ       $0x27, Z31, Z0
+	VPANDQ       Z11, Z9, Z9
+	VPSRLQ       $0x0c, Z31, Z31
+	VPANDQ       Z11, Z3, Z3
+	VPORQ        Z0, Z1, Z1
+	VPANDQ       Z11, Z31, Z31
+	VMOVDQU64    Z16, Z0
+	VPTERNLOGQ   $0xb8, Z12, Z8, Z0
+	VPANDQ       Z11, Z1, Z1
+	VMOVDQU64    Z22, Z6
+	VPTERNLOGQ   $0xb8, Z15, Z8, Z6
+	VMOVDQU64    Z23, Z10
+	VPTERNLOGQ   $0xb8, Z18, Z8, Z10
+	VMOVDQU64    Z25, Z11
+	VPTERNLOGQ   $0xb8, Z13, Z8, Z11
+	VMOVDQU64    Z21, Z24
+	VPTERNLOGQ   $0xb8, Z20, Z8, Z24
+	VPTERNLOGQ   $0xb8, Z16, Z8, Z12
+	VPTERNLOGQ   $0xb8, Z22, Z8, Z15
+	VPTERNLOGQ   $0xb8, Z23, Z8, Z18
+	VPTERNLOGQ   $0xb8, Z25, Z8, Z13
+	VPTERNLOGQ   $0xb8, Z21, Z8, Z20
+	VPBROADCASTQ constants<>+736(SB), Z16
+	VPSUBQ       Z19, Z16, Z16
+	VPBROADCASTQ constants<>+800(SB), Z21
+	VPSUBQ       Z28, Z21, Z22
+	VPSUBQ       Z30, Z21, Z23
+	VPSUBQ       Z26, Z21, Z25
+	VPSUBQ       Z27, Z21, Z21
+	VPTERNLOGQ   $0xb8, Z19, Z8, Z16
+	VPTERNLOGQ   $0xb8, Z28, Z8, Z22
+	VPTERNLOGQ   $0xb8, Z30, Z8, Z23
+	VPTERNLOGQ   $0xb8, Z26, Z8, Z25
+	VPTERNLOGQ   $0xb8, Z27, Z8, Z21
+	VPADDQ       2176(DI), Z5, Z5
+	VPBROADCASTQ constants<>+512(SB), Z8
+	VPADDQ       Z8, Z0, Z0
+	VPADDQ       Z8, Z6, Z6
+	VPADDQ       Z8, Z10, Z10
+	VPBROADCASTQ constants<>+320(SB), Z19
+	VSUBPD       Z19, Z5, Z5
+	VPADDQ       Z8, Z11, Z11
+	VPADDQ       Z8, Z24, Z24
+	VPANDQ       Z2, Z0, Z26
+	VPSRLQ       $0x33, Z0, Z0
+	VPANDQ       Z2, Z6, Z27
+	VPSRLQ       $0x33, Z24, Z28
+	VPSRLQ       $0x33, Z6, Z6
+	VPADDQ       Z0, Z27, Z27
+	VPANDQ       Z2, Z10, Z0
+	VPMULUDQ     Z14, Z28, Z28
+	VPSRLQ       $0x33, Z10, Z10
+	VPANDQ       Z2, Z11, Z29
+	VSUBPD       Z7, Z27, Z27
+	VPADDQ       Z6, Z0, Z0
+	VPADDQ       Z10, Z29, Z29
+	VPSRLQ       $0x33, Z11, Z11
+	VSUBPD       Z7, Z0, Z0
+	VPANDQ       Z2, Z24, Z24
+	VPADDQ       Z28, Z26, Z26
+	VSUBPD       Z7, Z29, Z29
+	JMP          on2376
+
+on2376:
+	VPADDQ       Z11, Z24, Z24
+	VPADDQ       Z8, Z12, Z12
+	VSUBPD       Z19, Z26, Z26
+	VPADDQ       Z8, Z15, Z15
+	VSUBPD       Z7, Z24, Z24
+	VPADDQ       Z8, Z18, Z18
+	VPADDQ       Z8, Z13, Z13
+	VPADDQ       Z8, Z20, Z20
+	VPANDQ       Z2, Z12, Z6
+	VPSRLQ       $0x33, Z12, Z12
+	VPSRLQ       $0x33, Z20, Z10
+	VPANDQ       Z2, Z15, Z11
+	VPSRLQ       $0x33, Z15, Z15
+	VPANDQ       Z2, Z18, Z28
+	VPADDQ       Z12, Z11, Z11
+	VPSRLQ       $0x33, Z18, Z18
+	VPADDQ       Z15, Z28, Z28
+	VPANDQ       Z2, Z13, Z12
+	VSUBPD       Z7, Z11, Z11
+	VPSRLQ       $0x33, Z13, Z13
+	VSUBPD       Z7, Z28, Z28
+	VPADDQ       Z18, Z12, Z12
+	VPANDQ       Z2, Z20, Z20
+	VPADDQ       Z8, Z16, Z16
+	VSUBPD       Z7, Z12, Z12
+	VPADDQ       Z8, Z22, Z22
+	VPADDQ       Z13, Z20, Z20
+	VPADDQ       Z8, Z23, Z23
+	VPADDQ       Z8, Z25, Z25
+	VPADDQ       Z8, Z21, Z21
+	VSUBPD       Z7, Z20, Z20
+	VPANDQ       Z2, Z16, Z13
+	VPBROADCASTQ constants<>+0(SB), Z15
+	VFMADD231PD  Z24, Z5, Z15
+	VPSRLQ       $0x33, Z21, Z18
+	VPSRLQ       $0x33, Z16, Z16
+	VPANDQ       Z2, Z22, Z30
+	VPSRLQ       $0x33, Z22, Z22
+	VMOVDQU64    Z13, 2176(DI)
+	VPANDQ       Z2, Z23, Z13
+	VPSRLQ       $0x33, Z23, Z23
+	VMOVDQU64    Z18, 2048(DI)
+	VPBROADCASTQ constants<>+0(SB), Z18
+	VFMADD231PD  1536(DI), Z0, Z18
+	VPADDQ       Z16, Z30, Z30
+	VPANDQ       Z2, Z25, Z16
+	VMOVDQU64    Z15, Z19
+	VFMADD231PD  1472(DI), Z29, Z19
+	VPADDQ       Z22, Z13, Z13
+	VPSRLQ       $0x33, Z25, Z25
+	VSUBPD       Z7, Z30, Z30
+	VPADDQ       Z23, Z16, Z16
+	VMOVDQU64    1728(DI), Z22
+	VPBROADCASTQ constants<>+0(SB), Z23
+	VFMADD231PD  Z22, Z26, Z23
+	VSUBPD       Z7, Z13, Z13
+	VPANDQ       Z2, Z21, Z21
+	VMOVDQU64    Z30, 2880(DI)
+	VMOVDQU64    1856(DI), Z30
+	VMOVDQU64    Z13, 2944(DI)
+	VMOVDQU64    Z18, Z13
+	VFMADD231PD  Z30, Z27, Z13
+	VSUBPD       Z7, Z16, Z16
+	VPADDQ       Z8, Z4, Z4
+	VMOVDQU64    Z16, 3008(DI)
+	VPBROADCASTQ constants<>+0(SB), Z16
+	VFMADD231PD  1472(DI), Z24, Z16
+	VPADDQ       Z25, Z21, Z21
+	VPADDQ       Z8, Z9, Z9
+	VPADDQ       Z8, Z3, Z3
+	VPADDQ       Z8, Z1, Z1
+	VSUBPD       Z7, Z21, Z21
+	VPADDQ       Z8, Z31, Z31
+	VPBROADCASTQ constants<>+0(SB), Z8
+	VFMADD231PD  Z0, Z30, Z8
+	VPANDQ       Z2, Z4, Z25
+	VPSRLQ       $0x33, Z4, Z4
+	VMOVDQU64    Z25, 3072(DI)
+	VMOVDQU64    1536(DI), Z25
+	VMOVDQU64    Z21, 3136(DI)
+	VMOVDQU64    Z16, Z21
+	VFMADD231PD  Z25, Z29, Z21
+	VMOVDQU64    Z12, 3200(DI)
+	VPSRLQ       $0x33, Z31, Z12
+	VMOVDQU64    Z12, 3264(DI)
+	VPANDQ       Z2, Z9, Z12
+	VPSRLQ       $0x33, Z9, Z9
+	VMOVDQU64    Z6, 3328(DI)
+	VPANDQ       Z2, Z3, Z6
+	VPADDQ       Z4, Z12, Z12
+	VPSRLQ       $0x33, Z3, Z3
+	VMOVDQU64    Z8, Z4
+	VFMADD231PD  Z27, Z22, Z4
+	VPADDQ       Z9, Z6, Z6
+	VPBROADCASTQ constants<>+0(SB), Z9
+	VFMADD231PD  Z26, Z5, Z9
+	VMOVDQU64    Z11, 3392(DI)
+	VPANDQ       Z2, Z1, Z11
+	VMOVDQU64    Z20, 3456(DI)
+	VPBROADCASTQ constants<>+0(SB), Z20
+	VFMADD231PD  Z24, Z25, Z20
+	VSUBPD       Z7, Z12, Z12
+	VPSRLQ       $0x33, Z1, Z1
+	VSUBPD       Z7, Z6, Z6
+	VPADDQ       Z3, Z11, Z11
+	VPANDQ       Z2, Z31, Z31
+	VSUBPD       Z17, Z15, Z3
+	VSUBPD       Z7, Z11, Z11
+	VSUBPD       Z15, Z19, Z15
+	VFMSUB231PD  Z24, Z5, Z3
+	VPADDQ       Z1, Z31, Z31
+	VMOVDQU64    Z20, Z1
+	VFMADD231PD  Z29, Z30, Z1
+	VMOVDQU64    Z11, 3520(DI)
+	VSUBPD       Z17, Z18, Z11
+	VFMSUB231PD  1472(DI), Z29, Z15
+	VSUBPD       Z18, Z13, Z18
+	VMOVDQU64    Z12, 3584(DI)
+	VPBROADCASTQ constants<>+0(SB), Z12
+	VFMADD231PD  Z0, Z22, Z12
+	VPADDQ       Z13, Z19, Z19
+	VFMSUB231PD  Z0, Z25, Z11
+	VSUBPD       Z7, Z31, Z31
+	VPBROADCASTQ constants<>+0(SB), Z13
+	VFMADD231PD  Z27, Z5, Z13
+	VMOVDQU64    Z31, 3648(DI)
+	VSUBPD       Z17, Z23, Z31
+	VFMSUB231PD  Z27, Z30, Z18
+	VPADDQ       Z23, Z19, Z19
+	VSUBPD       Z17, Z16, Z23
+	VFMSUB231PD  Z26, Z22, Z31
+	VSUBPD       Z16, Z21, Z16
+	VMOVDQU64    Z6, 3712(DI)
+	VPBROADCASTQ constants<>+0(SB), Z6
+	VFMADD231PD  Z24, Z30, Z6
+	VSUBPD       Z17, Z8, Z7
+	VFMSUB231PD  1472(DI), Z24, Z23
+	VADDPD       Z15, Z3, Z3
+	VSUBPD       Z8, Z4, Z8
+	VFMSUB231PD  Z29, Z25, Z16
+	VPADDQ       Z4, Z21, Z21
+	VFMSUB231PD  Z0, Z30, Z7
+	VSUBPD       Z17, Z9, Z4
+	VFMSUB231PD  Z27, Z22, Z8
+	VADDPD       Z18, Z11, Z11
+	VMOVDQU64    1472(DI), Z15
+	VMOVDQU64    Z13, Z18
+	VFMADD231PD  Z15, Z26, Z18
+	VSUBPD       Z17, Z20, Z2
+	VFMSUB231PD  Z26, Z5, Z4
+	VSUBPD       Z20, Z1, Z20
+	JMP          on2527
+
+on2527:
+	VMOVDQU64    Z28, 3776(DI)
+	VMOVDQU64    Z6, Z28
+	VFMADD231PD  Z29, Z22, Z28
+	VMOVDQU64    Z10, 3840(DI)
+	VSUBPD       Z17, Z12, Z10
+	VFMSUB231PD  Z24, Z25, Z2
+	VPADDQ       Z11, Z3, Z3
+	VPBROADCASTQ constants<>+0(SB), Z11
+	VFMADD231PD  Z0, Z5, Z11
+	VPADDQ       Z12, Z1, Z1
+	VFMSUB231PD  Z29, Z30, Z20
+	VADDPD       Z16, Z23, Z23
+	VFMSUB231PD  Z0, Z22, Z10
+	VSUBPD       Z17, Z13, Z12
+	VPBROADCASTQ constants<>+0(SB), Z16
+	VFMADD231PD  Z26, Z25, Z16
+	VPADDQ       Z31, Z3, Z3
+	VPBROADCASTQ constants<>+0(SB), Z31
+	VFMADD231PD  Z24, Z22, Z31
+	VADDPD       Z8, Z7, Z7
+	VFMSUB231PD  Z27, Z5, Z12
+	VPADDQ       Z23, Z19, Z19
+	VPBROADCASTQ constants<>+0(SB), Z8
+	VFMADD231PD  Z29, Z5, Z8
+	VSUBPD       Z13, Z18, Z13
+	VMOVDQU64    Z11, Z23
+	VFMADD231PD  Z27, Z15, Z23
+	VMOVDQU64    Z18, 3904(DI)
+	VSUBPD       Z17, Z6, Z18
+	VMOVDQU64    Z3, 3968(DI)
+	VPBROADCASTQ constants<>+0(SB), Z3
+	VFMADD231PD  Z27, Z25, Z3
+	VSUBPD       Z6, Z28, Z6
+	VFMSUB231PD  Z26, Z15, Z13
+	VPADDQ       Z7, Z19, Z19
+	VADDPD       Z20, Z2, Z2
+	VFMSUB231PD  Z24, Z30, Z18
+	VSUBPD       Z17, Z11, Z7
+	VFMSUB231PD  Z29, Z22, Z6
+	VSUBPD       Z17, Z16, Z20
+	VPMULLQ      Z14, Z19, Z19
+	VPADDQ       Z2, Z21, Z21
+	VMOVDQU64    Z8, Z2
+	VFMADD231PD  Z0, Z15, Z2
+	VMOVDQU64    Z28, 4032(DI)
+	VSUBPD       Z17, Z31, Z28
+	VFMSUB231PD  Z0, Z5, Z7
+	VSUBPD       Z11, Z23, Z11
+	VFMSUB231PD  Z26, Z25, Z20
+	VPADDQ       Z16, Z23, Z23
+	VFMSUB231PD  Z24, Z22, Z28
+	VPADDQ       Z10, Z21, Z21
+	VMOVDQU64    Z3, Z10
+	VFMADD231PD  Z26, Z30, Z10
+	VADDPD       Z13, Z12, Z12
+	VFMSUB231PD  Z27, Z15, Z11
+	VADDPD       Z6, Z18, Z18
+	VPMULLQ      Z14, Z31, Z31
+	VSUBPD       Z17, Z8, Z6
+	VPMULLQ      Z14, Z21, Z21
+	VPADDQ       Z4, Z19, Z19
+	VPMULUDQ     2112(DI), Z14, Z4
+	VPADDQ       Z12, Z9, Z9
+	VFMSUB231PD  Z29, Z5, Z6
+	VPADDQ       Z18, Z1, Z1
+	VPMULUDQ     3840(DI), Z14, Z5
+	VSUBPD       Z8, Z2, Z8
+	VMOVDQU64    3776(DI), Z12
+	VMOVDQU64    1408(DI), Z13
+	VPBROADCASTQ constants<>+0(SB), Z16
+	VFMADD231PD  Z13, Z12, Z16
+	VPADDQ       4032(DI), Z28, Z28
+	VPADDQ       3968(DI), Z2, Z2
+	VPMULLQ      Z14, Z1, Z1
+	VADDPD       Z11, Z7, Z7
+	VFMSUB231PD  Z0, Z15, Z8
+	VSUBPD       Z17, Z3, Z0
+	VPMULLQ      Z14, Z28, Z28
+	VPADDQ       Z9, Z21, Z21
+	VMOVDQU64    3456(DI), Z9
+	VMOVDQU64    1344(DI), Z11
+	VPBROADCASTQ constants<>+0(SB), Z15
+	VFMADD231PD  Z11, Z9, Z15
+	VSUBPD       Z3, Z10, Z3
+	VFMSUB231PD  Z27, Z25, Z0
+	VPADDQ       3904(DI), Z7, Z7
+	VPADDQ       Z10, Z2, Z2
+	VFMSUB231PD  Z26, Z30, Z3
+	VPADDQ       1984(DI), Z4, Z4
+	VMOVDQU64    1664(DI), Z10
+	VMOVDQU64    3392(DI), Z18
+	VMOVDQU64    Z16, Z22
+	VFMADD231PD  Z18, Z10, Z22
+	VPADDQ       3328(DI), Z5, Z5
+	VPBROADCASTQ constants<>+0(SB), Z24
+	VFMADD231PD  Z12, Z10, Z24
+	VPADDQ       Z20, Z7, Z7
+	VADDPD       Z8, Z6, Z6
+	VMOVDQU64    3200(DI), Z8
+	VMOVDQU64    Z15, Z20
+	VFMADD231PD  Z8, Z13, Z20
+	VPADDQ       Z2, Z31, Z31
+	VPBROADCASTQ constants<>+320(SB), Z2
+	VSUBPD       Z2, Z4, Z4
+	VPADDQ       Z7, Z1, Z1
+	VPADDQ       Z6, Z23, Z23
+	VPBROADCASTQ constants<>+0(SB), Z6
+	VFMADD231PD  Z9, Z4, Z6
+	VADDPD       Z3, Z0, Z0
+	VPBROADCASTQ constants<>+0(SB), Z3
+	VFMADD231PD  Z9, Z13, Z3
+	VSUBPD       Z2, Z5, Z5
+	VMOVDQU64    2560(DI), Z7
+	VMOVDQU64    Z24, Z25
+	VFMADD231PD  Z7, Z18, Z25
+	VSUBPD       Z17, Z16, Z26
+	VSUBPD       Z16, Z22, Z16
+	VPBROADCASTQ constants<>+0(SB), Z27
+	VFMADD231PD  Z5, Z7, Z27
+	VPADDQ       Z0, Z23, Z23
+	VPBROADCASTQ constants<>+0(SB), Z0
+	VFMADD231PD  Z5, Z4, Z0
+	VSUBPD       Z17, Z15, Z29
+	VFMSUB231PD  Z12, Z13, Z26
+	VSUBPD       Z15, Z20, Z15
+	VFMSUB231PD  Z18, Z10, Z16
+	VSUBPD       Z17, Z24, Z30
+	VMOVDQU64    Z6, Z2
+	VFMADD231PD  Z8, Z11, Z2
+	VPADDQ       Z23, Z28, Z28
+	VFMSUB231PD  Z9, Z11, Z29
+	VSUBPD       Z17, Z6, Z23
+	VFMSUB231PD  Z8, Z13, Z15
+	VSUBPD       Z24, Z25, Z24
+	VFMSUB231PD  Z12, Z10, Z30
+	VPADDQ       Z25, Z20, Z20
+	VFMSUB231PD  Z9, Z4, Z23
+	VSUBPD       Z17, Z27, Z25
+	VMOVDQU64    Z28, 3328(DI)
+	VMOVDQU64    Z3, Z28
+	VFMADD231PD  Z8, Z10, Z28
+	VMOVDQU64    Z1, 1984(DI)
+	VSUBPD       Z17, Z0, Z1
+	VFMSUB231PD  Z18, Z7, Z24
+	VADDPD       Z16, Z26, Z26
+	VPBROADCASTQ constants<>+0(SB), Z16
+	VFMADD231PD  Z12, Z7, Z16
+	VMOVDQU64    Z31, 1856(DI)
+	VSUBPD       Z17, Z3, Z31
+	VFMSUB231PD  Z5, Z7, Z25
+	VSUBPD       Z6, Z2, Z6
+	JMP          on2678
+
+on2678:
+	VFMSUB231PD  Z5, Z4, Z1
+	VPADDQ       Z22, Z2, Z2
+	VFMSUB231PD  Z9, Z13, Z31
+	VADDPD       Z15, Z29, Z29
+	VPBROADCASTQ constants<>+0(SB), Z15
+	VFMADD231PD  Z18, Z4, Z15
+	VFMSUB231PD  Z8, Z11, Z6
+	VPADDQ       Z27, Z2, Z2
+	VPBROADCASTQ constants<>+0(SB), Z22
+	VFMADD231PD  Z9, Z10, Z22
+	VSUBPD       Z3, Z28, Z3
+	VPBROADCASTQ constants<>+0(SB), Z27
+	VFMADD231PD  Z12, Z4, Z27
+	VADDPD       Z24, Z30, Z30
+	VPBROADCASTQ constants<>+0(SB), Z24
+	VFMADD231PD  Z5, Z13, Z24
+	VMOVDQU64    Z21, 3904(DI)
+	VSUBPD       Z17, Z16, Z21
+	VFMSUB231PD  Z8, Z10, Z3
+	VPADDQ       Z29, Z2, Z2
+	VPBROADCASTQ constants<>+0(SB), Z29
+	VFMADD231PD  Z9, Z7, Z29
+	VPADDQ       Z16, Z28, Z28
+	VFMSUB231PD  Z12, Z7, Z21
+	VSUBPD       Z17, Z15, Z16
+	VMOVDQU64    Z19, 1536(DI)
+	VMOVDQU64    Z15, Z19
+	VFMADD231PD  Z5, Z11, Z19
+	VMOVDQU64    Z28, 1472(DI)
+	VMOVDQU64    Z22, Z28
+	VFMADD231PD  Z8, Z7, Z28
+	VADDPD       Z6, Z23, Z23
+	VPBROADCASTQ constants<>+0(SB), Z6
+	VFMADD231PD  Z8, Z4, Z6
+	VPADDQ       Z30, Z2, Z2
+	VFMSUB231PD  Z18, Z4, Z16
+	VSUBPD       Z17, Z22, Z30
+	VMOVDQU64    Z0, 3968(DI)
+	VMOVDQU64    Z27, Z0
+	VFMADD231PD  Z18, Z11, Z0
+	VMOVDQU64    Z16, 4032(DI)
+	VSUBPD       Z17, Z27, Z16
+	VPMULLQ      Z14, Z2, Z2
+	VPADDQ       Z26, Z23, Z23
+	VPBROADCASTQ constants<>+0(SB), Z26
+	VFMADD231PD  Z18, Z13, Z26
+	VADDPD       Z3, Z31, Z31
+	VFMSUB231PD  Z9, Z10, Z30
+	VSUBPD       Z15, Z19, Z15
+	VFMSUB231PD  Z12, Z4, Z16
+	VSUBPD       Z17, Z24, Z3
+	VMOVDQU64    Z19, 3840(DI)
+	VMOVDQU64    Z6, Z19
+	VFMADD231PD  Z12, Z11, Z19
+	VPADDQ       Z25, Z23, Z23
+	VPADDQ       Z31, Z20, Z20
+	VFMSUB231PD  Z5, Z11, Z15
+	VSUBPD       Z22, Z28, Z22
+	VFMSUB231PD  Z5, Z13, Z3
+	VSUBPD       Z27, Z0, Z27
+	VMOVDQU64    Z26, Z25
+	VFMADD231PD  Z5, Z10, Z25
+	VPADDQ       Z1, Z2, Z2
+	VPMULLQ      Z14, Z29, Z1
+	VPADDQ       Z21, Z20, Z20
+	VFMSUB231PD  Z8, Z7, Z22
+	VPADDQ       Z24, Z0, Z0
+	VFMSUB231PD  Z18, Z11, Z27
+	VSUBPD       Z17, Z29, Z29
+	VPMULLQ      Z14, Z20, Z20
+	VSUBPD       Z17, Z6, Z21
+	VPMULUDQ     1920(DI), Z14, Z24
+	VSUBPD       Z6, Z19, Z6
+	VFMSUB231PD  Z9, Z7, Z29
+	VADDPD       4032(DI), Z15, Z15
+	VPMULUDQ     2048(DI), Z14, Z7
+	VPADDQ       Z19, Z23, Z23
+	VFMSUB231PD  Z8, Z4, Z21
+	VSUBPD       Z17, Z26, Z4
+	VFMSUB231PD  Z12, Z11, Z6
+	VSUBPD       Z26, Z25, Z26
+	VPADDQ       3968(DI), Z15, Z15
+	VADDPD       Z22, Z30, Z30
+	VFMSUB231PD  Z18, Z13, Z4
+	VADDPD       Z27, Z16, Z16
+	VFMSUB231PD  Z5, Z10, Z26
+	VPADDQ       Z25, Z23, Z23
+	VPADDQ       Z15, Z20, Z20
+	VPADDQ       1472(DI), Z30, Z30
+	VPADDQ       3840(DI), Z16, Z16
+	VPADDQ       Z29, Z28, Z28
+	VPMULLQ      Z14, Z30, Z30
+	VADDPD       Z6, Z21, Z21
+	VPADDQ       Z23, Z1, Z1
+	VPMULLQ      Z14, Z28, Z28
+	VPADDQ       Z3, Z16, Z16
+	VADDPD       Z26, Z4, Z4
+	VPADDQ       Z21, Z0, Z0
+	VMOVDQU64    1536(DI), Z3
+	VPADDQ       Z3, Z2, Z5
+	VMOVDQU64    3904(DI), Z6
+	VPADDQ       Z6, Z20, Z8
+	VMOVDQU64    1856(DI), Z9
+	VPADDQ       Z9, Z1, Z10
+	VPADDQ       Z16, Z30, Z30
+	VPADDQ       Z4, Z0, Z0
+	VPSUBQ       Z2, Z3, Z3
+	VPSUBQ       Z20, Z6, Z6
+	VPADDQ       Z0, Z28, Z28
+	VMOVDQU64    1984(DI), Z0
+	VPADDQ       Z0, Z30, Z2
+	VPSUBQ       Z30, Z0, Z0
+	VPSUBQ       Z1, Z9, Z9
+	VMOVDQU64    3328(DI), Z1
+	VPADDQ       Z1, Z28, Z4
+	VPSUBQ       Z28, Z1, Z1
+	VPADDQ       2496(DI), Z24, Z24
+	VPADDQ       2176(DI), Z7, Z7
+	VPADDQ.BCST  constants<>+2272(SB), Z3, Z3
+	VPBROADCASTQ constants<>+2304(SB), Z11
+	VPADDQ       Z11, Z6, Z6
+	VPBROADCASTQ constants<>+320(SB), Z12
+	VSUBPD       Z12, Z24, Z24
+	VSUBPD       Z12, Z7, Z7
+	VPADDQ       Z11, Z0, Z0
+	VPADDQ       Z11, Z1, Z1
+	VPADDQ       Z11, Z9, Z9
+	VPBROADCASTQ constants<>+192(SB), Z11
+	VPANDQ       Z11, Z3, Z13
+	VPSRLQ       $0x33, Z3, Z3
+	VPANDQ       Z11, Z6, Z15
+	VPSRLQ       $0x33, Z9, Z16
+	VPSRLQ       $0x33, Z6, Z6
+	VPADDQ       Z3, Z15, Z15
+	VPANDQ       Z11, Z0, Z3
+	VPSRLQ       $0x33, Z0, Z0
+	VPANDQ       Z11, Z1, Z18
+	VMOVDQU64    3136(DI), Z19
+	VPBROADCASTQ constants<>+0(SB), Z20
+	VFMADD231PD  Z19, Z24, Z20
+	VPBROADCASTQ constants<>+288(SB), Z21
+	VSUBPD       Z21, Z15, Z15
+	VPADDQ       Z6, Z3, Z3
+	VPADDQ       Z0, Z18, Z18
+	VPSRLQ       $0x33, Z1, Z1
+	VSUBPD       Z21, Z3, Z3
+	VPANDQ       Z11, Z9, Z9
+	VMOVDQU64    2944(DI), Z0
+	VMOVDQU64    1792(DI), Z6
+	VPBROADCASTQ constants<>+0(SB), Z22
+	VFMADD231PD  Z6, Z0, Z22
+	JMP          on2829
+
+on2829:
+	VSUBPD       Z21, Z18, Z18
+	VMOVDQU64    Z15, 128(DI)
+	VMOVDQU64    1600(DI), Z15
+	VMOVDQU64    3008(DI), Z23
+	VMOVDQU64    Z20, Z25
+	VFMADD231PD  Z23, Z15, Z25
+	VPADDQ       Z1, Z9, Z9
+	VMOVDQU64    Z3, 192(DI)
+	VMOVDQU64    Z18, 256(DI)
+	VPADDQ.BCST  constants<>+2112(SB), Z5, Z5
+	VMOVDQU64    2304(DI), Z1
+	VPBROADCASTQ constants<>+0(SB), Z3
+	VFMADD231PD  Z1, Z7, Z3
+	VSUBPD       Z21, Z9, Z9
+	VPADDQ.BCST  constants<>+2144(SB), Z8, Z8
+	VMOVDQU64    2752(DI), Z18
+	VMOVDQU64    2880(DI), Z26
+	VMOVDQU64    Z22, Z27
+	VFMADD231PD  Z26, Z18, Z27
+	VPADDQ.BCST  constants<>+2176(SB), Z2, Z2
+	VPADDQ.BCST  constants<>+2240(SB), Z4, Z4
+	VPBROADCASTQ constants<>+0(SB), Z28
+	VFMADD231PD  Z19, Z15, Z28
+	VMOVDQU64    Z9, 320(DI)
+	VPADDQ.BCST  constants<>+2208(SB), Z10, Z10
+	VPANDQ       Z11, Z5, Z9
+	VPSRLQ       $0x33, Z5, Z5
+	VPSRLQ       $0x33, Z10, Z29
+	VPANDQ       Z11, Z8, Z30
+	VPBROADCASTQ constants<>+0(SB), Z31
+	VFMADD231PD  Z0, Z18, Z31
+	VPSRLQ       $0x33, Z8, Z8
+	VMOVDQU64    Z9, 2176(DI)
+	VPANDQ       Z11, Z2, Z9
+	VMOVDQU64    Z29, 2496(DI)
+	VMOVDQU64    Z28, Z29
+	VFMADD231PD  Z23, Z6, Z29
+	VPADDQ       Z5, Z30, Z30
+	VPSRLQ       $0x33, Z2, Z2
+	VPADDQ       Z8, Z9, Z9
+	VPANDQ       Z11, Z4, Z5
+	VSUBPD       Z21, Z30, Z30
+	VPSRLQ       $0x33, Z4, Z4
+	VMOVDQU64    Z31, Z8
+	VFMADD231PD  Z26, Z1, Z8
+	VSUBPD       Z21, Z9, Z9
+	VMOVDQU64    Z13, 3328(DI)
+	VPBROADCASTQ constants<>+0(SB), Z13
+	VFMADD231PD  Z7, Z24, Z13
+	VPADDQ       Z2, Z5, Z5
+	VPBROADCASTQ constants<>+0(SB), Z2
+	VFMADD231PD  Z19, Z6, Z2
+	VPANDQ       Z11, Z10, Z10
+	VMOVDQU64    Z30, 1088(DI)
+	VSUBPD       Z21, Z5, Z5
+	VMOVDQU64    Z9, 1152(DI)
+	VPADDQ       Z4, Z10, Z10
+	VSUBPD       Z17, Z20, Z4
+	VMOVDQU64    Z5, 1216(DI)
+	VSUBPD       Z20, Z25, Z20
+	VFMSUB231PD  Z19, Z24, Z4
+	VSUBPD       Z21, Z10, Z10
+	VMOVDQU64    Z2, Z5
+	VFMADD231PD  Z23, Z18, Z5
+	VSUBPD       Z17, Z22, Z9
+	VFMSUB231PD  Z23, Z15, Z20
+	VSUBPD       Z22, Z27, Z22
+	VPBROADCASTQ constants<>+0(SB), Z30
+	VFMADD231PD  Z0, Z1, Z30
+	VPADDQ       Z27, Z25, Z25
+	VFMSUB231PD  Z0, Z6, Z9
+	VMOVDQU64    Z10, 1280(DI)
+	VPBROADCASTQ constants<>+0(SB), Z10
+	VFMADD231PD  Z26, Z24, Z10
+	VSUBPD       Z17, Z3, Z27
+	VFMSUB231PD  Z26, Z18, Z22
+	VPADDQ       Z3, Z25, Z25
+	VSUBPD       Z17, Z28, Z3
+	VFMSUB231PD  Z7, Z1, Z27
+	VSUBPD       Z28, Z29, Z28
+	VPBROADCASTQ constants<>+0(SB), Z21
+	VFMADD231PD  Z19, Z18, Z21
+	VSUBPD       Z17, Z31, Z11
+	VFMSUB231PD  Z19, Z15, Z3
+	VADDPD       Z20, Z4, Z4
+	VSUBPD       Z31, Z8, Z31
+	VFMSUB231PD  Z23, Z6, Z28
+	VPADDQ       Z8, Z29, Z29
+	VFMSUB231PD  Z0, Z18, Z11
+	VSUBPD       Z17, Z13, Z8
+	VFMSUB231PD  Z26, Z1, Z31
+	VADDPD       Z22, Z9, Z9
+	VMOVDQU64    Z10, Z20
+	VFMADD231PD  Z7, Z15, Z20
+	VSUBPD       Z17, Z2, Z22
+	VFMSUB231PD  Z7, Z24, Z8
+	VSUBPD       Z2, Z5, Z2
+	VMOVDQU64    Z16, 1856(DI)
+	VMOVDQU64    Z21, Z16
+	VFMADD231PD  Z23, Z1, Z16
+	VSUBPD       Z17, Z30, Z12
+	VFMSUB231PD  Z19, Z6, Z22
+	VPADDQ       Z9, Z4, Z4
+	VPBROADCASTQ constants<>+0(SB), Z9
+	VFMADD231PD  Z0, Z24, Z9
+	VPADDQ       Z30, Z5, Z5
+	VFMSUB231PD  Z23, Z18, Z2
+	VADDPD       Z28, Z3, Z3
+	VFMSUB231PD  Z0, Z1, Z12
+	VSUBPD       Z17, Z10, Z28
+	VPBROADCASTQ constants<>+0(SB), Z30
+	VFMADD231PD  Z7, Z6, Z30
+	VPADDQ       Z27, Z4, Z4
+	VPBROADCASTQ constants<>+0(SB), Z27
+	VFMADD231PD  Z19, Z1, Z27
+	VADDPD       Z31, Z11, Z11
+	VFMSUB231PD  Z26, Z24, Z28
+	VPADDQ       Z3, Z25, Z25
+	VPBROADCASTQ constants<>+0(SB), Z3
+	VFMADD231PD  Z23, Z24, Z3
+	VSUBPD       Z10, Z20, Z10
+	VMOVDQU64    Z9, Z31
+	VFMADD231PD  Z26, Z15, Z31
+	VMOVDQU64    Z20, 1984(DI)
+	VSUBPD       Z17, Z21, Z20
+	VMOVDQU64    Z4, 3904(DI)
+	VPBROADCASTQ constants<>+0(SB), Z4
+	VFMADD231PD  Z26, Z6, Z4
+	VSUBPD       Z21, Z16, Z21
+	VFMSUB231PD  Z7, Z15, Z10
+	VPADDQ       Z11, Z25, Z25
+	VADDPD       Z2, Z22, Z22
+	VFMSUB231PD  Z19, Z18, Z20
+	VSUBPD       Z17, Z9, Z2
+	VFMSUB231PD  Z23, Z1, Z21
+	VSUBPD       Z17, Z30, Z11
+	VPMULLQ      Z14, Z25, Z25
+	VPADDQ       Z22, Z29, Z29
+	VMOVDQU64    Z3, Z22
+	VFMADD231PD  Z0, Z15, Z22
+	VMOVDQU64    Z16, 1536(DI)
+	VSUBPD       Z17, Z27, Z16
+	VFMSUB231PD  Z0, Z24, Z2
+	VSUBPD       Z9, Z31, Z9
+	VFMSUB231PD  Z7, Z6, Z11
+	VPADDQ       Z30, Z31, Z31
+	VFMSUB231PD  Z19, Z1, Z16
+	VPADDQ       Z12, Z29, Z29
+	VMOVDQU64    Z4, Z1
+	VFMADD231PD  Z7, Z18, Z1
+	VADDPD       Z10, Z28, Z28
+	JMP          on2980
+
+on2980:
+	VFMSUB231PD  Z26, Z15, Z9
+	VADDPD       Z21, Z20, Z20
+	VPMULLQ      Z14, Z27, Z27
+	VSUBPD       Z17, Z3, Z10
+	VPMULLQ      Z14, Z29, Z29
+	VPADDQ       Z8, Z25, Z25
+	VPMULUDQ     2816(DI), Z14, Z8
+	VPADDQ       Z28, Z13, Z13
+	VFMSUB231PD  Z23, Z24, Z10
+	VPADDQ       Z20, Z5, Z5
+	VPMULUDQ     3264(DI), Z14, Z12
+	VSUBPD       Z3, Z22, Z3
+	VMOVDQU64    3712(DI), Z19
+	VMOVDQU64    2368(DI), Z20
+	VPBROADCASTQ constants<>+0(SB), Z21
+	VFMADD231PD  Z20, Z19, Z21
+	VPADDQ       1536(DI), Z16, Z16
+	VPADDQ       3904(DI), Z22, Z22
+	VPMULLQ      Z14, Z5, Z5
+	VADDPD       Z9, Z2, Z2
+	VFMSUB231PD  Z0, Z15, Z3
+	VSUBPD       Z17, Z4, Z0
+	VPMULLQ      Z14, Z16, Z16
+	VPADDQ       Z13, Z29, Z29
+	VMOVDQU64    3648(DI), Z9
+	VMOVDQU64    2688(DI), Z13
+	VPBROADCASTQ constants<>+0(SB), Z15
+	VFMADD231PD  Z13, Z9, Z15
+	VSUBPD       Z4, Z1, Z4
+	VFMSUB231PD  Z26, Z6, Z0
+	VPADDQ       1984(DI), Z2, Z2
+	VPADDQ       Z1, Z22, Z22
+	VFMSUB231PD  Z7, Z18, Z4
+	VPADDQ       2432(DI), Z8, Z8
+	VMOVDQU64    2624(DI), Z1
+	VMOVDQU64    3584(DI), Z6
+	VMOVDQU64    Z21, Z7
+	VFMADD231PD  Z6, Z1, Z7
+	VPADDQ       3072(DI), Z12, Z12
+	VPBROADCASTQ constants<>+0(SB), Z18
+	VFMADD231PD  Z19, Z1, Z18
+	VPADDQ       Z11, Z2, Z2
+	VADDPD       Z3, Z10, Z10
+	VMOVDQU64    3520(DI), Z3
+	VMOVDQU64    Z15, Z11
+	VFMADD231PD  Z3, Z20, Z11
+	VPADDQ       Z22, Z27, Z27
+	VPBROADCASTQ constants<>+320(SB), Z22
+	VSUBPD       Z22, Z8, Z8
+	VPADDQ       Z2, Z5, Z5
+	VPADDQ       Z10, Z31, Z31
+	VPBROADCASTQ constants<>+0(SB), Z2
+	VFMADD231PD  Z9, Z8, Z2
+	VADDPD       Z4, Z0, Z0
+	VPBROADCASTQ constants<>+0(SB), Z4
+	VFMADD231PD  Z9, Z20, Z4
+	VSUBPD       Z22, Z12, Z12
+	VMOVDQU64    2240(DI), Z10
+	VMOVDQU64    Z18, Z23
+	VFMADD231PD  Z10, Z6, Z23
+	VSUBPD       Z17, Z21, Z24
+	VSUBPD       Z21, Z7, Z21
+	VPBROADCASTQ constants<>+0(SB), Z26
+	VFMADD231PD  Z12, Z10, Z26
+	VPADDQ       Z0, Z31, Z31
+	VPBROADCASTQ constants<>+0(SB), Z0
+	VFMADD231PD  Z12, Z8, Z0
+	VSUBPD       Z17, Z15, Z28
+	VFMSUB231PD  Z19, Z20, Z24
+	VSUBPD       Z15, Z11, Z15
+	VFMSUB231PD  Z6, Z1, Z21
+	VSUBPD       Z17, Z18, Z30
+	VMOVDQU64    Z2, Z22
+	VFMADD231PD  Z3, Z13, Z22
+	VPADDQ       Z31, Z16, Z16
+	VFMSUB231PD  Z9, Z13, Z28
+	VSUBPD       Z17, Z2, Z31
+	VFMSUB231PD  Z3, Z20, Z15
+	VSUBPD       Z18, Z23, Z18
+	VFMSUB231PD  Z19, Z1, Z30
+	VPADDQ       Z23, Z11, Z11
+	VFMSUB231PD  Z9, Z8, Z31
+	VSUBPD       Z17, Z26, Z23
+	VMOVDQU64    Z16, 3072(DI)
+	VMOVDQU64    Z4, Z16
+	VFMADD231PD  Z3, Z1, Z16
+	VMOVDQU64    Z5, 2432(DI)
+	VSUBPD       Z17, Z0, Z5
+	VFMSUB231PD  Z6, Z10, Z18
+	VADDPD       Z21, Z24, Z24
+	VPBROADCASTQ constants<>+0(SB), Z21
+	VFMADD231PD  Z19, Z10, Z21
+	VMOVDQU64    Z27, 2752(DI)
+	VSUBPD       Z17, Z4, Z27
+	VFMSUB231PD  Z12, Z10, Z23
+	VSUBPD       Z2, Z22, Z2
+	VFMSUB231PD  Z12, Z8, Z5
+	VPADDQ       Z7, Z22, Z22
+	VFMSUB231PD  Z9, Z20, Z27
+	VADDPD       Z15, Z28, Z28
+	VPBROADCASTQ constants<>+0(SB), Z7
+	VFMADD231PD  Z6, Z8, Z7
+	VFMSUB231PD  Z3, Z13, Z2
+	VPADDQ       Z26, Z22, Z22
+	VPBROADCASTQ constants<>+0(SB), Z15
+	VFMADD231PD  Z9, Z1, Z15
+	VSUBPD       Z4, Z16, Z4
+	VPBROADCASTQ constants<>+0(SB), Z26
+	VFMADD231PD  Z19, Z8, Z26
+	VADDPD       Z18, Z30, Z30
+	VPBROADCASTQ constants<>+0(SB), Z18
+	VFMADD231PD  Z12, Z20, Z18
+	VMOVDQU64    Z29, 1984(DI)
+	VSUBPD       Z17, Z21, Z29
+	VFMSUB231PD  Z3, Z1, Z4
+	VPADDQ       Z28, Z22, Z22
+	VPBROADCASTQ constants<>+0(SB), Z28
+	VFMADD231PD  Z9, Z10, Z28
+	VPADDQ       Z21, Z16, Z16
+	VFMSUB231PD  Z19, Z10, Z29
+	VSUBPD       Z17, Z7, Z21
+	VMOVDQU64    Z25, 2880(DI)
+	VMOVDQU64    Z7, Z25
+	VFMADD231PD  Z12, Z13, Z25
+	VMOVDQU64    Z16, 1792(DI)
+	VMOVDQU64    Z15, Z16
+	VFMADD231PD  Z3, Z10, Z16
+	VADDPD       Z2, Z31, Z31
+	VPBROADCASTQ constants<>+0(SB), Z2
+	VFMADD231PD  Z3, Z8, Z2
+	VPADDQ       Z30, Z22, Z22
+	VFMSUB231PD  Z6, Z8, Z21
+	VSUBPD       Z17, Z15, Z30
+	VMOVDQU64    Z0, 2944(DI)
+	VMOVDQU64    Z26, Z0
+	VFMADD231PD  Z6, Z13, Z0
+	VMOVDQU64    Z21, 1600(DI)
+	VSUBPD       Z17, Z26, Z21
+	VPMULLQ      Z14, Z22, Z22
+	VPADDQ       Z24, Z31, Z31
+	VPBROADCASTQ constants<>+0(SB), Z24
+	VFMADD231PD  Z6, Z20, Z24
+	VADDPD       Z4, Z27, Z27
+	VFMSUB231PD  Z9, Z1, Z30
+	VSUBPD       Z7, Z25, Z7
+	VFMSUB231PD  Z19, Z8, Z21
+	VSUBPD       Z17, Z18, Z4
+	VMOVDQU64    Z25, 3904(DI)
+	VMOVDQU64    Z2, Z25
+	VFMADD231PD  Z19, Z13, Z25
+	VPADDQ       Z23, Z31, Z31
+	JMP          on3131
+
+on3131:
+	VPADDQ       Z27, Z11, Z11
+	VFMSUB231PD  Z12, Z13, Z7
+	VSUBPD       Z15, Z16, Z15
+	VFMSUB231PD  Z12, Z20, Z4
+	VSUBPD       Z26, Z0, Z26
+	VMOVDQU64    Z24, Z23
+	VFMADD231PD  Z12, Z1, Z23
+	VPADDQ       Z5, Z22, Z22
+	VPMULLQ      Z14, Z28, Z5
+	VPADDQ       Z29, Z11, Z11
+	VFMSUB231PD  Z3, Z10, Z15
+	VPADDQ       Z18, Z0, Z0
+	VFMSUB231PD  Z6, Z13, Z26
+	VSUBPD       Z17, Z28, Z28
+	VPMULLQ      Z14, Z11, Z11
+	VSUBPD       Z17, Z2, Z18
+	VSUBPD       Z2, Z25, Z2
+	VFMSUB231PD  Z9, Z10, Z28
+	VADDPD       1600(DI), Z7, Z7
+	VPMULUDQ     1856(DI), Z14, Z9
+	VPADDQ       Z25, Z31, Z31
+	VFMSUB231PD  Z3, Z8, Z18
+	VSUBPD       Z17, Z24, Z17
+	VFMSUB231PD  Z19, Z13, Z2
+	VSUBPD       Z24, Z23, Z24
+	VPADDQ       2944(DI), Z7, Z7
+	VADDPD       Z15, Z30, Z30
+	VFMSUB231PD  Z6, Z20, Z17
+	VADDPD       Z26, Z21, Z21
+	VFMSUB231PD  Z12, Z1, Z24
+	VPADDQ       Z23, Z31, Z31
+	VPADDQ       Z7, Z11, Z11
+	VPADDQ       1792(DI), Z30, Z30
+	VPADDQ       3904(DI), Z21, Z21
+	VPADDQ       Z28, Z16, Z16
+	VPMULLQ      Z14, Z30, Z30
+	VADDPD       Z2, Z18, Z18
+	VPADDQ       Z31, Z5, Z5
+	VPMULLQ      Z14, Z16, Z16
+	VPADDQ       Z4, Z21, Z21
+	VADDPD       Z24, Z17, Z17
+	VPADDQ       Z18, Z0, Z0
+	VPADDQ       Z22, Z22, Z22
+	VPADDQ       Z11, Z11, Z11
+	VPADDQ       Z5, Z5, Z5
+	VPADDQ       Z21, Z30, Z30
+	VPADDQ       Z17, Z0, Z0
+	VMOVDQU64    2880(DI), Z1
+	VPADDQ       Z1, Z22, Z2
+	VMOVDQU64    1984(DI), Z3
+	VPADDQ       Z3, Z11, Z4
+	VPADDQ       Z0, Z16, Z16
+	VPADDQ       Z30, Z30, Z30
+	VMOVDQU64    2752(DI), Z0
+	VPADDQ       Z0, Z5, Z6
+	VPSUBQ       Z1, Z22, Z22
+	VPADDQ       Z16, Z16, Z16
+	VMOVDQU64    2432(DI), Z1
+	VPADDQ       Z1, Z30, Z7
+	VPSUBQ       Z3, Z11, Z11
+	VPSUBQ       Z1, Z30, Z30
+	VMOVDQU64    3072(DI), Z1
+	VPADDQ       Z1, Z16, Z3
+	VPSUBQ       Z1, Z16, Z16
+	VPSUBQ       Z0, Z5, Z5
+	VPADDQ       3328(DI), Z9, Z9
+	VPADDQ.BCST  constants<>+2336(SB), Z22, Z22
+	VPADDQ.BCST  constants<>+2368(SB), Z11, Z11
+	VPBROADCASTQ constants<>+320(SB), Z0
+	VSUBPD       Z0, Z9, Z9
+	VPADDQ.BCST  constants<>+2400(SB), Z30, Z30
+	VPADDQ.BCST  constants<>+2432(SB), Z16, Z16
+	VPADDQ.BCST  constants<>+2464(SB), Z5, Z5
+	VMOVDQU64    Z9, 64(DI)
+	VPBROADCASTQ constants<>+192(SB), Z1
+	VPANDQ       Z1, Z22, Z8
+	VPSRLQ       $0x33, Z5, Z9
+	VPSRLQ       $0x33, Z22, Z22
+	VPANDQ       Z1, Z11, Z10
+	VPSRLQ       $0x33, Z11, Z11
+	VPMULUDQ     Z14, Z9, Z9
+	VPANDQ       Z1, Z30, Z12
+	VPSRLQ       $0x33, Z30, Z30
+	VPADDQ       Z22, Z10, Z10
+	VPANDQ       Z1, Z16, Z13
+	VPADDQ       Z11, Z12, Z12
+	VPSRLQ       $0x33, Z16, Z16
+	VPBROADCASTQ constants<>+288(SB), Z11
+	VSUBPD       Z11, Z10, Z10
+	VPADDQ       Z30, Z13, Z13
+	VPADDQ       Z9, Z8, Z8
+	VSUBPD       Z11, Z12, Z12
+	VPMULUDQ     2496(DI), Z14, Z9
+	VSUBPD       Z11, Z13, Z13
+	VPANDQ       Z1, Z5, Z5
+	VSUBPD       Z0, Z8, Z8
+	VMOVDQU64    Z10, 448(DI)
+	VPADDQ       Z16, Z5, Z5
+	VMOVDQU64    Z12, 512(DI)
+	VMOVDQU64    Z8, 384(DI)
+	VMOVDQU64    Z13, 576(DI)
+	VSUBPD       Z11, Z5, Z5
+	VPADDQ.BCST  constants<>+2496(SB), Z2, Z2
+	VPADDQ.BCST  constants<>+2528(SB), Z4, Z4
+	VPADDQ.BCST  constants<>+2560(SB), Z7, Z7
+	VMOVDQU64    Z5, 640(DI)
+	VPADDQ.BCST  constants<>+2592(SB), Z3, Z3
+	VPADDQ.BCST  constants<>+2624(SB), Z6, Z6
+	VPANDQ       Z1, Z2, Z5
+	VPSRLQ       $0x33, Z2, Z2
+	VPANDQ       Z1, Z4, Z8
+	VPSRLQ       $0x33, Z6, Z10
+	VPSRLQ       $0x33, Z4, Z4
+	VPADDQ       Z2, Z8, Z8
+	VPANDQ       Z1, Z7, Z2
+	VPMULUDQ     Z14, Z10, Z10
+	VPSRLQ       $0x33, Z7, Z7
+	VPANDQ       Z1, Z3, Z12
+	VSUBPD       Z11, Z8, Z8
+	VPADDQ       Z4, Z2, Z2
+	VPADDQ       Z7, Z12, Z12
+	VPSRLQ       $0x33, Z3, Z3
+	VSUBPD       Z11, Z2, Z2
+	VPANDQ       Z1, Z6, Z6
+	VPADDQ       Z10, Z5, Z5
+	VSUBPD       Z11, Z12, Z12
+	VPADDQ       Z3, Z6, Z6
+	VMOVDQU64    Z8, 768(DI)
+	VSUBPD       Z0, Z5, Z5
+	VMOVDQU64    Z2, 832(DI)
+	VSUBPD       Z11, Z6, Z6
+	VMOVDQU64    Z12, 896(DI)
+	VMOVDQU64    Z5, 704(DI)
+	VPADDQ       2176(DI), Z9, Z9
+	VMOVDQU64    Z6, 960(DI)
+	VSUBPD       Z0, Z9, Z9
+	VMOVDQU64    Z9, 1024(DI)
+	ADDQ         $+8192, SI
+	ADDQ         $+64, BX
+	DECQ         DX
+	JNE          loop3
+
+loop3_end:
+	MOVQ $+4, DX
+	DECQ CX
+	JNE  loop1
+
+loop1_end:
+	MOVQ     p_base+0(FP), R8
+	LEAQ     (R8), AX
+	LEAQ     64(DI), R11
+	CALL     ·store<>(SB)
+	LEAQ     256(R8), AX
+	LEAQ     384(DI), R11
+	CALL     ·store<>(SB)
+	LEAQ     512(R8), AX
+	LEAQ     704(DI), R11
+	CALL     ·store<>(SB)
+	LEAQ     768(R8), AX
+	LEAQ     1024(DI), R11
+	CALL     ·store<>(SB)
+	VLDMXCSR (DI)
+	VZEROUPPER
+	RET
+
 // func encodeStartAVX512(state []uint64, den []uint64, a []uint64, half []uint64)
 // Requires: AVX, AVX512F
 TEXT ·encodeStartAVX512(SB), $18688-96

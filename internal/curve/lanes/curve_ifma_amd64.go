@@ -17,6 +17,8 @@ var ifma = kernels{
 	straus:       strausIFMA,
 	comb:         combIFMA,
 	addTable:     addTableIFMA,
+	makeWindow:   makeWindowIFMA,
+	sumWindows:   sumWindowsIFMA,
 	encodeStart:  encodeStartIFMA,
 	encodeFinish: encodeFinishIFMA,
 }
@@ -44,6 +46,12 @@ func combIFMA(p, combs, digits []uint64)
 
 //go:noescape
 func addTableIFMA(p, table, digits []uint64)
+
+//go:noescape
+func makeWindowIFMA(window, p []uint64, n int)
+
+//go:noescape
+func sumWindowsIFMA(p, windows, digits []uint64, n, rounds int)
 
 //go:noescape
 func encodeStartIFMA(state, den, a, half []uint64)

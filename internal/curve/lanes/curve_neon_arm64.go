@@ -16,6 +16,8 @@ var neon = kernels{
 	straus:       strausNEON,
 	comb:         combNEON,
 	addTable:     addTableNEON,
+	makeWindow:   makeWindowNEON,
+	sumWindows:   sumWindowsNEON,
 	encodeStart:  encodeStartNEON,
 	encodeFinish: encodeFinishNEON,
 }
@@ -40,6 +42,12 @@ func combNEON(p, combs, digits []uint64)
 
 //go:noescape
 func addTableNEON(p, table, digits []uint64)
+
+//go:noescape
+func makeWindowNEON(window, p []uint64, n int)
+
+//go:noescape
+func sumWindowsNEON(p, windows, digits []uint64, n, rounds int)
 
 //go:noescape
 func encodeStartNEON(state, den, a, half []uint64)

@@ -13,6 +13,7 @@ var generic = kernels{
 	squareMul: squareMulGeneric, squareMul2: squareMul2Generic,
 	decodeStart: decodeStartGeneric, decodeFinish: decodeFinishGeneric,
 	straus: strausGeneric, comb: combGeneric, addTable: addTableGeneric,
+	makeWindow: makeWindowGeneric, sumWindows: sumWindowsGeneric,
 	encodeStart: encodeStartGeneric, encodeFinish: encodeFinishGeneric,
 }
 

@@ -65,6 +65,14 @@ type kernels struct {
 	// digits has a word for each window, with its 5 signs at the top.
 	addTable func(p, table, digits []uint64)
 
+	// makeWindow writes the first 8 odd multiples of the completed point p, each as
+	// edwards.Cached, and then sets p to 2^n·p.
+	makeWindow func(window, p []uint64, n int)
+	// sumWindows sets the completed point p to a sum of multiples of the points of n such
+	// windows. digits has n words for each round of 4 bits, from the highest round down,
+	// with 4 signs at the top of each. It leaves them as they are.
+	sumWindows func(p, windows, digits []uint64, n, rounds int)
+
 	// encodeStart writes the pending point a + 2·half and its denominator.
 	encodeStart func(state, den, a, half []uint64)
 	// encodeFinish writes the encoding, given the inverse of that denominator.
