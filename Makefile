@@ -19,12 +19,13 @@ test-race:
 # Needs golangci-lint. arm64 and purego compile files that amd64 does not.
 lint:
 	for m in $(MODULES); do (cd $$m && go vet ./... && golangci-lint run) || exit; done
-	GOARCH=arm64 go vet ./internal/backend ./internal/curve/lanes ./internal/bignum/nsquare
-	GOARCH=arm64 golangci-lint run ./internal/backend ./internal/curve/lanes ./internal/bignum/nsquare
-	golangci-lint run --build-tags purego ./internal/backend ./internal/curve/lanes ./internal/bignum/nsquare
+	GOARCH=arm64 go vet ./internal/backend ./internal/curve/lanes ./internal/bignum/nsquare ./internal/hash/shalanes
+	GOARCH=arm64 golangci-lint run ./internal/backend ./internal/curve/lanes ./internal/bignum/nsquare ./internal/hash/shalanes
+	golangci-lint run --build-tags purego ./internal/backend ./internal/curve/lanes ./internal/bignum/nsquare ./internal/hash/shalanes
 
 generate:
 	go -C asm run ./curve
+	go -C asm run ./hash
 	go -C asm run ./paillier
 
 # Adds new exported names to api.txt. It never removes one.

@@ -9,7 +9,7 @@ import (
 var amd64Names = strings.Fields(`AX CX DX BX SP BP SI DI R8 R9 R10 R11 R12 R13 R14 R15
 	AL CL DL BL SP BPB SIB DIB R8B R9B R10B R11B R12B R13B R14B R15B`)
 
-const ax, dx, bp, r15 = general, general + 2, general + 5, general + 15
+const ax, cx, dx, bx, bp, r15 = general, general + 1, general + 2, general + 3, general + 5, general + 15
 
 // More roles, for amd64.
 const (
@@ -48,6 +48,7 @@ var amd64Forms = func() map[string]amd64Form {
 	add("RET VZEROUPPER", amd64Form{})
 	add("PCALIGN", amd64Form{roles: "i"})
 	add("JMP", amd64Form{roles: "l"})
+	add("CPUID", amd64Form{reads: []place{ax, cx}, writes: []place{ax, cx, dx, bx}})
 	for conditions, reads := range map[string][]place{
 		"EQ NE MI PL": zf, "CS CC": cf, "OS OC": of, "HI LS": {carry, zero}, "LT GE GT LE": notCF,
 	} {
@@ -84,6 +85,9 @@ var amd64Forms = func() map[string]amd64Form {
 	add("MOVOU MOVO MOVUPS", amd64Form{roles: "rw"})
 	add("PAND PANDN POR PXOR PADDL PADDQ PSUBL PSUBQ PCMPEQL PUNPCKLQDQ PUNPCKHQDQ", amd64Form{roles: "rx"})
 	add("PSHUFD", amd64Form{roles: "irw"})
+	add("SHA256MSG1 SHA256MSG2 PSHUFB", amd64Form{roles: "rx", needs: sha})
+	add("SHA256RNDS2", amd64Form{roles: "rrx", needs: sha})
+	add("PALIGNR", amd64Form{roles: "irx", needs: sha})
 
 	// Each group has a VEX encoding, an EVEX encoding that needs a feature, or both.
 	const f, dq, bw, vexOnly = avx512F, avx512DQ, avx512BW, 0
@@ -108,7 +112,7 @@ var amd64Forms = func() map[string]amd64Form {
 	add("VDIVPD", amd64Form{roles: "rrw", needs: avx2, evex: f, variableTime: true})
 	add("VSQRTPD", amd64Form{roles: "rw", needs: avx2, evex: f, variableTime: true})
 	evexOnly(f, "rw", "VMOVDQU32 VMOVDQU64 VMOVDQA32 VMOVDQA64 VPABSQ")
-	evexOnly(f, "rrw", "VPANDD VPANDQ VPANDNQ VPORD VPORQ VPXORD VPXORQ VPSRAQ VPSRAVQ VPROLQ VPRORQ VPBLENDMQ VPTESTMQ VPTESTNMQ")
+	evexOnly(f, "rrw", "VPANDD VPANDQ VPANDNQ VPORD VPORQ VPXORD VPXORQ VPSRAQ VPSRAVQ VPROLQ VPRORD VPRORQ VPBLENDMQ VPTESTMQ VPTESTNMQ")
 	evexOnly(f, "irrw", "VPCMPQ VPCMPUQ VALIGNQ VSHUFI64X2")
 	evexOnly(f, "irrx", "VPTERNLOGD VPTERNLOGQ")
 	evexOnly(f, "rrx", "VPERMI2Q VPERMT2Q")

@@ -62,6 +62,7 @@ var gates = []gate{
 	{"_avx512_amd64.s", backend.AVX512, sse2 | avx2 | fma | avx512F | avx512VL | avx512DQ, amd64},
 	{"_avx2_amd64.s", backend.AVX2, sse2 | avx2 | fma, amd64},
 	{"_adx_amd64.s", backend.ADX, sse2 | bmi2 | adx, amd64},
+	{"_shani_amd64.s", backend.ADX, sse2 | sha, amd64}, // shalanes checks for SHA itself
 	{"_neon_arm64.s", backend.NEON, 0, arm64},
 	{"_arm64.s", backend.ARM64, 0, arm64},
 }

@@ -29,6 +29,7 @@ const (
 	adx
 	avx2 // with AVX
 	fma
+	sha // with SSSE3
 	avx512F
 	avx512VL
 	avx512DQ
