@@ -10,172 +10,72 @@ import (
 	"github.com/acecore/acecore/internal/rolename"
 )
 
-const separators = ",;\t"
-
-// A matrix is the state of parseMatrix.
+// A matrix is a table with senders in rows and receivers in columns.
 type matrix struct {
 	roster
+	marks      vocabulary
+	titles     []row // the first rows above the header, and notes below it
+	header     row
 	nameColumn int
-	corner     string // folded; empty if that cell is
-	width      int    // of the header
-	columns    []int  // of each receiver, rising
+	corner     string
+	columns    []int // of each receiver, rising
+	lines      []int // of each sender
 	rows       []roleSet
 	wider      int // how many rows have one cell more than the header
+	tally      tally
 }
 
-func parseMatrix(text string) (*Policy, error) {
-	t := openTable(text)
-	header, r, err := findHeader(&t)
+// readMatrix finds the names and the marks. [matrix.finish] then judges what they mean.
+func readMatrix(tables []table, marks vocabulary) (*matrix, error) {
+	m := &matrix{roster: newRoster(), marks: marks}
+	t := m.chooseTable(tables)
+	header, r, err := m.findHeader(&t)
 	if err != nil {
 		return nil, err
 	}
-	m := &matrix{roster: newRoster(), nameColumn: min(header.first().column, r.first().column)}
-	if err := m.readHeader(header); err != nil {
+	m.header, m.nameColumn = header, min(header.first().column, r.first().column)
+	if err := m.readHeader(); err != nil {
 		return nil, atLine(header.line, err)
 	}
 	for ; err == nil; r, err = t.next(r.cells) {
 		if err := m.readRow(r); err != nil {
-			if len(m.rows) == 0 && len(r.cells) > 2 && countMarks(r.cells) == 0 {
-				err = fmt.Errorf("%w (if line %d is a title, put it in quotation marks)", err, header.line)
-			}
-			return nil, atLine(r.line, err)
+			return nil, atLine(r.line, m.explain(r, err))
 		}
 	}
-	if !errors.Is(err, io.EOF) {
+	switch {
+	case !errors.Is(err, io.EOF):
 		return nil, err
-	}
-	if len(m.rows) == 0 {
+	case len(m.rows) == 0:
 		return nil, atLine(header.line, errNoRows)
-	}
-	if sign := m.lostCorner(); sign != "" {
-		return nil, atLine(header.line, fmt.Errorf("%s is in the corner, but %s; "+
-			"if it is a receiver, start the header with an empty cell, and if not, empty the corner", rolename.Quote(header.first().text), sign))
-	}
-	if header.first().column == m.nameColumn && !slices.ContainsFunc(m.senders.names, isName) {
+	case m.corner != "" && m.areMarks(len(m.rows), func(i int) string { return m.senders.names[i] }):
 		return nil, atLine(header.line, fmt.Errorf("column %s has marks where the senders' names belong", columnName(m.nameColumn)))
 	}
-	return &Policy{m.senders.names, m.receivers.names, m.rows}, nil
+	return m, nil
 }
 
-// lostCorner returns a sign, if there is one, that the header starts with a receiver
-// and not a corner. Read as it stands, every mark would then go to the next receiver.
-func (m *matrix) lostCorner() (sign string) {
-	isLabel := slices.ContainsFunc([]string{"sender", "from", "role"}, func(word string) bool {
-		return strings.Contains(m.corner, rolename.Fold(word))
-	})
-	switch {
-	case rolename.Check(m.corner) != nil || m.receivers.has(m.corner):
-		return ""
-	case m.senders.has(m.corner) && (len(m.rows) > 1 || m.wider > 0):
-		return "it is a sender and has no column"
-	case m.wider == len(m.rows) && !isLabel && m.senders.names[0] != m.receivers.names[0]:
-		return "every row is one cell wider than the header"
+// explain adds the likely cause to an error in the first row, where a table of another shape fails.
+func (m *matrix) explain(r row, err error) error {
+	if len(m.rows) > 0 || len(r.cells) < 2 || slices.ContainsFunc(r.cells[1:], func(c cell) bool { return isAccessMode(c.text) }) {
+		return err
 	}
-	return ""
-}
-
-var errNoRows = errors.New(`this is neither a rule file, which declares "roles:", nor a matrix, which has a row for each sender below a header`)
-
-// openTable chooses the separator: the one that Excel's "sep=" line names, or
-// else the one that makes the most of the first rows a name and marks. Counting
-// separators would not do, because names may hold the other two.
-func openTable(text string) table {
-	first, rest, _ := strings.Cut(text, "\n")
-	if named, ok := strings.CutPrefix(strings.Trim(first, `" `), "sep="); ok && len(named) == 1 && named != `"` {
-		return table{rest, 2, named[0]}
+	switch first, second := r.first(), r.cells[1]; {
+	case isNumber(first.text) && !m.receivers.has(first.text) && m.marks.isName(second.text) && !isNumber(second.text):
+		return fmt.Errorf("column %s numbers the rows; delete it, so that the senders' names come first", columnName(first.column))
+	case m.marks.count(r.cells) > 0:
+		return err
+	case len(r.cells) > 2:
+		return fmt.Errorf("%w (if line %d is a title, put it in quotation marks)", err, m.header.line)
+	case len(m.header.cells) == 2 && m.corner != "":
+		return fmt.Errorf(`%w (a list of pairs needs the header "from,to")`, err)
 	}
-	const sample = 64
-	var best table
-	bestScore := -1
-	for _, separator := range []byte(separators) {
-		start := table{text, 1, separator}
-		t, score := start, 0
-		for range sample {
-			r, err := t.next(nil)
-			if err != nil {
-				break
-			}
-			if r.width > 1 {
-				score++ // decides only where no row is sound
-				if countMarks(r.cells[1:]) == len(r.cells)-1 {
-					score += sample
-				}
-			}
-		}
-		if score > bestScore {
-			best, bestScore = start, score
-		}
-	}
-	return best
-}
-
-// findHeader skips any titles, and returns the header and the row below it.
-func findHeader(t *table) (header, below row, err error) {
-	if header, err = t.next(nil); errors.Is(err, io.EOF) {
-		err = errEmpty
-	}
-	for err == nil {
-		below, err = t.next(nil)
-		switch {
-		case errors.Is(err, io.EOF) && header.isComment():
-			err = errEmpty
-		case errors.Is(err, io.EOF):
-			err = atLine(header.line, errNoRows)
-		case err != nil:
-		case !isTitle(header, below):
-			return header, below, nil
-		}
-		header = below
-	}
-	return row{}, row{}, err
-}
-
-// isTitle reports whether r cannot be the header, given the row below it. It
-// must not pass over a true header because the first sender has a wrong mark.
-func isTitle(r, below row) bool {
-	if len(r.cells) == 1 && r.first().column <= below.first().column {
-		return true // it leaves no column for the senders' names
-	}
-	if countMarks(below.cells[1:]) > 0 {
-		return false
-	}
-	if r.isComment() && r.first().text != "#" { // a lone # is a usual corner
-		return below.isComment() || below.first().column > 0 || below.last().column != r.last().column
-	}
-	switch {
-	case below.isComment():
-		return false
-	case len(r.cells) > 1 && r.first().column > below.first().column:
-		return false // an empty corner, and then names
-	case r.first().column < below.first().column && len(r.cells) <= len(below.cells) && isName(below.first().text):
-		return true // too few cells for a corner and these columns
-	}
-	return below.last().column > r.last().column
-}
-
-func (r row) isComment() bool { return strings.HasPrefix(r.first().text, "#") }
-
-func (m *matrix) readHeader(header row) error {
-	names := header.cells
-	if header.first().column == m.nameColumn {
-		m.corner, m.width = rolename.Fold(header.first().text), header.width
-		if names = names[1:]; countMarks(names) == len(names) {
-			return errors.New("the header is missing; the first row names the receivers")
-		}
-	}
-	for _, c := range names {
-		if err := m.addNew(&m.receivers, c.text); err != nil {
-			return fmt.Errorf("column %s: %w", columnName(c.column), err)
-		}
-		m.columns = append(m.columns, c.column)
-	}
-	return nil
+	return err
 }
 
 func (m *matrix) readRow(r row) error {
 	name := r.first().text
 	switch {
-	case r.isComment() && countMarks(r.cells[1:]) == 0:
+	case r.isComment() && m.marks.count(r.cells[1:]) == 0:
+		m.keepTitle(r)
 		return nil
 	case r.isComment():
 		return fmt.Errorf("%s could be a sender or a comment; delete the row or the #", rolename.Quote(name))
@@ -184,13 +84,13 @@ func (m *matrix) readRow(r row) error {
 			columnName(r.first().column), columnName(m.nameColumn))
 	case r.width == 1 || hasArrow(name):
 		return fmt.Errorf("%s is not a sender's name followed by cells; a note starts with #", rolename.Quote(name))
-	case !r.first().quoted && hasMark(name) && !m.receivers.has(m.key(name)):
+	case !r.first().quoted && m.marks.followSeparator(name) && !m.receivers.has(m.key(name)):
 		return fmt.Errorf("%s looks like cells with another separator; if it is one name, put it in quotation marks", rolename.Quote(name))
 	}
 	if err := m.addNew(&m.senders, name); err != nil {
 		return err
 	}
-	if r.width == m.width+1 {
+	if r.width == m.header.width+1 {
 		m.wider++
 	}
 	var allowed roleSet
@@ -202,57 +102,84 @@ func (m *matrix) readRow(r row) error {
 		if j == len(m.columns) || m.columns[j] != c.column {
 			return fmt.Errorf("column %s has %s, but no receiver in the header", columnName(c.column), rolename.Quote(c.text))
 		}
-		allows, ok := parseMark(c.text)
-		if !ok {
-			return fmt.Errorf("column %s: unknown mark %s for %s -> %s; x, 1, yes or true allows, and nothing, 0, no or false denies",
-				columnName(c.column), rolename.Quote(c.text), rolename.Quote(name), rolename.Quote(m.receivers.names[j]))
+		mark := m.marks.read(c.text)
+		if mark == notAMark {
+			return fmt.Errorf("column %s: %w", columnName(c.column), unknownMark(c.text, name, m.receivers.names[j]))
 		}
-		if allows {
+		if m.tally.add(mark, c.text, r.line); mark.allows() {
 			allowed.add(j)
 		}
 	}
-	m.rows = append(m.rows, allowed)
+	m.rows, m.lines = append(m.rows, allowed), append(m.lines, r.line)
 	return nil
 }
 
 func (m *matrix) addNew(s *side, name string) error {
 	_, isNew, err := m.add(s, name)
-	if err == nil && !isNew {
-		return s.twice(name)
+	switch {
+	case err != nil:
+		return err
+	case !isNew:
+		return duplicate(s.noun, name)
 	}
-	return err
+	return checkCellName(name)
 }
 
-func parseMark(text string) (allows, ok bool) {
-	is := func(mark string) bool { return len(text) == len(mark) && strings.EqualFold(text, mark) }
-	allows = is("x") || is("1") || is("yes") || is("true")
-	return allows, allows || is("0") || is("no") || is("false")
-}
-
-func isName(text string) bool {
-	_, isMark := parseMark(text)
-	return !isMark
-}
-
-func countMarks(cells []cell) (n int) {
-	for _, c := range cells {
-		if !isName(c.text) {
-			n++
+// finish returns the policy, unless the matrix may mean another one.
+func (m *matrix) finish() (*Policy, error) {
+	var general, titles warnings
+	if err := m.checkLostCorner(&general); err != nil {
+		return nil, err
+	}
+	if !m.receivers.has(m.key(m.corner)) {
+		if err := checkCorner(m.corner, m.header.line, &general); err != nil {
+			return nil, err
 		}
 	}
-	return n
-}
-
-// hasMark reports whether a mark follows a separator of any kind in line.
-func hasMark(line string) bool {
-	first := strings.IndexAny(line, separators)
-	if first < 0 {
-		return false
-	}
-	for text := range items(line[first:]) {
-		if !isName(trim(strings.Trim(text, `"`))) {
-			return true
+	for _, title := range m.titles {
+		if err := m.checkTitle(title, &titles); err != nil {
+			return nil, err
 		}
 	}
-	return false
+	if err := m.tally.check(len(m.rows)*len(m.columns), &general); err != nil {
+		return nil, err
+	}
+	if _, ok := findPairColumns(m.header); ok && len(m.columns) == 1 {
+		general.addf(m.header.line, "this is read as a matrix with the one receiver %s, as its column holds only marks; "+
+			"if they are roles, use a rule file", rolename.Quote(m.receivers.names[0]))
+	}
+	return &Policy{m.senders.names, m.receivers.names, m.rows, slices.Concat(general.list(), titles.list(), m.doubtfulRoles())}, nil
+}
+
+var everyoneWords = newWordList("all any anyone everyone everybody others default")
+
+// doubtfulRoles warns of rows and columns that may be remarks on the sheet, such
+// as "Approved?". Each is on one side only, and most have a yes in every cell.
+func (m *matrix) doubtfulRoles() []string {
+	// In a single row or column with no role on both sides, a yes everywhere is no sign.
+	telling := len(m.rows) > 1 && len(m.columns) > 1 ||
+		slices.ContainsFunc(m.senders.names, func(name string) bool { return m.receivers.has(m.key(name)) })
+	var w warnings
+	check := func(s *side, name string, line int, full bool, kind, across string) {
+		switch quoted := rolename.Quote(name); {
+		case m.opposite(s).has(m.key(name)):
+		case everyoneWords.is(name):
+			w.addf(line, "the %s %s is read as one role of that name, not as every role", kind, quoted)
+		case full && telling:
+			w.addf(line, "the %s %s allows every %s and is no %s; if it is not a role, delete it", kind, quoted, across, m.opposite(s).noun)
+		case strings.HasSuffix(name, "?"):
+			w.addf(line, "the %s %s is read as a %s; if it is not a role, delete it", kind, quoted, s.noun)
+		}
+	}
+	everyColumn := firstRoles(len(m.columns))
+	var deniedSomewhere roleSet
+	for i, name := range m.senders.names {
+		denied := everyColumn.without(&m.rows[i])
+		deniedSomewhere.addAll(&denied)
+		check(&m.senders, name, m.lines[i], denied == roleSet{}, "row", "column")
+	}
+	for j, name := range m.receivers.names {
+		check(&m.receivers, name, m.header.line, !deniedSomewhere.has(j), "column", "row")
+	}
+	return w.list()
 }

@@ -17,6 +17,8 @@ type lattice struct {
 	orders       int
 	compartments []string
 	ordered      []roleSet // for each sender, the receivers that orders have given it
+	barred       []roleSet // for each sender, the receivers that are in an order with it and were not given
+	anyBarred    roleSet   // the union of barred
 }
 
 // A rank is one role of an order, by its index on each side.
@@ -35,7 +37,7 @@ func (l *lattice) setCompartments(list string) error {
 			return err
 		}
 		if slices.ContainsFunc(l.compartments, func(c string) bool { return rolename.Fold(c) == rolename.Fold(name) }) {
-			return fmt.Errorf("the compartment %s stands twice", rolename.Quote(name))
+			return duplicate("compartment", name)
 		}
 		l.compartments = append(l.compartments, name)
 	}
@@ -53,7 +55,7 @@ func tidyPart(name string, joined bool) (string, error) {
 	return tidy(name)
 }
 
-// compartmentKey folds a name such that its compartments may stand in any order.
+// compartmentKey folds a name such that its compartments may come in any order.
 func compartmentKey(name string) string {
 	parts := strings.Split(name, "+")
 	for i := range parts {
@@ -87,7 +89,7 @@ func (f *ruleFile) declareOrder(keyword, chain string) error {
 				return err
 			}
 			if seen.has(r.sender) {
-				return fmt.Errorf("the level %s stands twice", rolename.Quote(level))
+				return duplicate("level", level)
 			}
 			seen.add(r.sender)
 			ranks = append(ranks, r)
@@ -148,4 +150,24 @@ func (f *ruleFile) allowUpward(ranks []rank, sets int) {
 		f.rows[r.sender].addAll(&above[i])
 		f.ordered[r.sender].addAll(&above[i])
 	}
+	var members roleSet
+	for _, r := range ranks {
+		members.add(r.receiver)
+	}
+	for i, r := range ranks {
+		barred := members.without(&above[i])
+		f.barred[r.sender].addAll(&barred)
+		f.anyBarred.addAll(&barred)
+	}
+}
+
+// warnIfBarred warns of a rule that gives the sender a receiver which an order
+// keeps from it, and reports whether it did.
+func (f *ruleFile) warnIfBarred(sender int, receivers *roleSet) bool {
+	j, ok := f.barred[sender].firstShared(receivers)
+	if ok {
+		f.against.addf(f.line, "this rule runs against the order: it lets %s write to %s",
+			rolename.Quote(f.senders.names[sender]), rolename.Quote(f.receivers.names[j]))
+	}
+	return ok
 }

@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"iter"
@@ -16,7 +17,8 @@ import (
 // of 4096 by 4096 roles that spells out TRUE and FALSE.
 const MaxFileSize = 128 << 20
 
-// Parse reads a rule file or a matrix, and tells them apart by their content.
+// Parse reads a rule file, a matrix or a list of pairs, and tells them apart by
+// their content. Show the result's [Policy.Warnings] to whoever wrote the file.
 //
 // A rule file declares roles and says who writes to whom. Slots follow the order
 // of declaration, and a rule implies nothing else, not even that a role writes to itself.
@@ -27,17 +29,24 @@ const MaxFileSize = 128 << 20
 //	bell-lapadula: public < secret   # declares levels that write up; "biba:" writes down
 //	compartments: nato, crypto       # adds roles such as "secret+nato" to that order
 //
-// A matrix is a table saved from a spreadsheet, with senders in rows and
-// receivers in columns. The marks x, 1, yes and true allow; an empty cell, 0, no
-// and false deny.
+// A matrix is a table with senders in rows and receivers in columns. The marks x,
+// 1, y, yes, true, allow and ✓ allow; an empty cell, 0, n, no, false, deny, - and ✗ deny.
 //
 //	sender,finance,audit
 //	finance,x,x
 //	audit,,x
 //
-// The text may be UTF-8, UTF-16 or Windows-1252, and be separated by commas,
-// semicolons or tabs. Letter case and spacing do not matter; a role keeps its
-// first spelling. Whatever is unclear is refused, with the line and the cause.
+// A list of pairs is a table with one allowed flow in each row.
+//
+//	from,to
+//	finance,audit
+//
+// Parse also reads the JSON of [Policy.MarshalJSON].
+//
+// The text may be UTF-8, UTF-16 or Windows-1252. A table may be Markdown, or be
+// separated by commas, semicolons or tabs. Letter case and spacing do not matter;
+// a role keeps its first spelling. Whatever is unclear is refused, with the line
+// and the cause.
 func Parse(data []byte) (*Policy, error) {
 	if len(data) > MaxFileSize {
 		return nil, invalid(fmt.Errorf("the file is larger than the limit of %d MiB", MaxFileSize>>20))
@@ -46,20 +55,49 @@ func Parse(data []byte) (*Policy, error) {
 	if err != nil {
 		return nil, invalid(err)
 	}
-	parse := parseMatrix
-	if isRuleFile(text) {
-		parse = parseRules
-	}
-	p, err := parse(text)
+	p, err := parseText(text)
 	if err != nil {
 		return nil, invalid(err)
 	}
 	return p, nil
 }
 
+func parseText(text string) (*Policy, error) {
+	if isJSON(text) {
+		return parseJSON([]byte(trim(text)))
+	}
+	switch t, isMarkdown, err := fromMarkdown(text); {
+	case err != nil:
+		return nil, err
+	case isMarkdown:
+		return parseTable([]table{t})
+	case isRuleFile(text):
+		return parseRules(text)
+	}
+	return parseTable(tablesIn(text))
+}
+
+// parseTable reads a matrix or a list of pairs, given the ways to split the text.
+// Marks such as y and n are also fair names for roles, and so are "from" and
+// "to". So a table that is a whole matrix with only the basic marks is read as that.
+func parseTable(tables []table) (*Policy, error) {
+	if m, err := readMatrix(tables, basicMarks); err == nil {
+		return m.finish()
+	}
+	p, isList, listErr := parsePairs(tables)
+	if isList && listErr == nil {
+		return p, nil
+	}
+	m, err := readMatrix(tables, allMarks)
+	if err != nil {
+		return nil, cmp.Or(listErr, err)
+	}
+	return m.finish()
+}
+
 var errEmpty = errors.New("there are no roles; write rules such as \"roles: a, b\" and \"a -> b\", or a matrix")
 
-// isRuleFile tells the two forms apart. A matrix's title and corner may look
+// isRuleFile tells a rule file from a table. A matrix's title and corner may look
 // like statements, so only those that follow a row of marks count against it.
 func isRuleFile(text string) bool {
 	var declares, marked bool
@@ -69,13 +107,13 @@ func isRuleFile(text string) bool {
 		declares = declares || keyword != ""
 		switch {
 		case keyword == "" && !hasArrow(line):
-			marked = marked || hasMark(line)
+			marked = marked || allMarks.followSeparator(line)
 		case marked && declares:
 			return true
 		}
 		last = line
 	}
-	return !marked && (declares || hasArrow(last) || strings.Contains(last, ":"))
+	return !marked && (declares || hasArrow(last) || strings.Contains(last, ":")) && !isPairList(text)
 }
 
 // codeLines yields what is left of each line without its comment, if anything, and its number.
@@ -133,7 +171,7 @@ func (r *roster) add(s *side, name string) (index int, isNew bool, err error) {
 		return i, false, nil
 	}
 	if len(s.names) == maxRoles {
-		return 0, false, fmt.Errorf("there are more %s roles than the limit of %d", s.noun, maxRoles)
+		return 0, false, tooMany(s.noun)
 	}
 	if i, ok := r.opposite(s).index[key]; ok {
 		name = r.opposite(s).names[i]
@@ -155,8 +193,10 @@ func (s *side) has(key string) bool {
 	return ok
 }
 
-func (s *side) twice(name string) error {
-	return fmt.Errorf("the %s %s stands twice", s.noun, rolename.Quote(name))
+func (s *side) remember(spelling string, index int) {
+	if len(s.seen) < 2*maxRoles {
+		s.seen[spelling] = index
+	}
 }
 
 // tidy returns a checked copy of name, composed and with single spaces.

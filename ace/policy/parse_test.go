@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"encoding/binary"
 	"errors"
+	"maps"
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 	"unicode/utf16"
@@ -105,8 +107,8 @@ var refused = map[string]string{
 	"Flows, 1\nroles: a":                      `line 1: "Flows, 1" is neither a declaration`,
 	"bel-lapadula: a < b":                     `line 1: unknown keyword "bel-lapadula"; did you mean "bell-lapadula"?`,
 	"roles: a\ndeny: a":                       `line 2: unknown keyword "deny"; choose from roles,`,
-	"roles: a, A":                             `line 1: the sender "A" stands twice`,
-	"roles: a\nreceivers: a":                  `line 2: the receiver "a" stands twice`,
+	"roles: a, A":                             `line 1: duplicate sender "A"`,
+	"roles: a\nreceivers: a":                  `line 2: duplicate receiver "a"`,
 	"roles: a\na ->":                          "line 2: the rule names no receiver",
 	"roles: a\n-> a":                          "line 2: the rule names no sender",
 	"roles: a\na -> a -> a":                   "line 2: a rule has one arrow",
@@ -123,7 +125,7 @@ var refused = map[string]string{
 	"roles: a\x1b[2J":                         `line 1: the name "a\x1b[2J" has a control`,
 	"roles: a\na -> \u202ea":                  `line 2: the name "\u202ea" has a control`,
 	"roles: " + strings.Repeat("a", 256):      "has 256 bytes; the limit is 255",
-	"biba: a < b < A":                         `line 1: the level "A" stands twice`,
+	"biba: a < b < A":                         `line 1: duplicate level "A"`,
 	"biba: a > b":                             "from low to high",
 	"biba: a, b":                              "from low to high",
 	"biba: a < < b":                           "from low to high",
@@ -131,20 +133,20 @@ var refused = map[string]string{
 	"biba: a < b\nbell-lapadula: a < b":       `line 2: this order forbids "b" to write to "a"`,
 	"roles: a\ncompartments: n":               "line 2: compartments need exactly one",
 	"biba: a\nbiba: b\ncompartments: n":       "line 3: compartments need exactly one",
-	"biba: a\ncompartments: n, N":             `line 2: the compartment "N" stands twice`,
+	"biba: a\ncompartments: n, N":             `line 2: duplicate compartment "N"`,
 	"biba: a+\ncompartments: n":               `line 1: the name "a+" has '+'`,
 	"compartments: n\ncompartments: c":        "line 2: compartments are declared twice",
 	"compartments: a,b,c,d,e,f,g,h,i,j,k,l,m": "line 1: more than 12 compartments",
 	"compartments: a,b,c,d,e,f,g,h,i,j,k,l\nbiba: y < z": "line 2: 2 levels and 12 compartments make more roles",
 
 	",a,b\nc,x,maybe\nd,x,":           `line 2: column C: unknown mark "maybe" for "c" -> "b"`,
-	",a,b\nc,Y,N\nd,x,":               `line 2: column B: unknown mark "Y"`,
-	"#,a,b\nc,Y,N\nd,x,":              `line 2: column B: unknown mark "Y"`,
-	"# to,a,b\nc,Y,N\nd,x,":           `line 2: column B: unknown mark "Y"`,
+	",a,b\nc,J,K\nd,x,":               `line 2: column B: unknown mark "J"`,
+	"#,a,b\nc,J,K\nd,x,":              `line 2: column B: unknown mark "J"`,
+	"# to,a,b\nc,J,K\nd,x,":           `line 2: column B: unknown mark "J"`,
 	";a, b;c\nd;x;?":                  `line 2: column C: unknown mark "?"`,
-	"\"1\n2\",a\nb,x\nc,-":            `line 4: column B: unknown mark "-"`,
-	",a,A\nb,x,x":                     `line 1: column C: the receiver "A" stands twice`,
-	",a\nb,x\nB,":                     `line 3: the sender "B" stands twice`,
+	"\"1\n2\",a\nb,x\nc,o":            `line 4: column B: unknown mark "o"`,
+	",a,A\nb,x,x":                     `line 1: column C: duplicate receiver "A"`,
+	",a\nb,x\nB,":                     `line 3: duplicate sender "B"`,
 	",a,,b\nc,x,x,x":                  `line 2: column C has "x", but no receiver`,
 	"a,b\nc,x,x":                      `line 2: column C has "x", but no receiver`,
 	"a,b,c\na,x,,\nb,x,x,":            `line 1: "a" is in the corner, but it is a sender`,
@@ -153,7 +155,7 @@ var refused = map[string]string{
 	"Flows, draft, May\nto,a,b\na,x,": "if line 1 is a title",
 	"a,b,c\na,x\nb,,x\nc,x":           `line 1: "a" is in the corner, but it is a sender`,
 	"a,b,c,\nb,,x,\nA,x,":             `line 1: "a" is in the corner, but it is a sender`,
-	",a,b\nc,Y,N,ask\nd,x,":           `line 2: column B: unknown mark "Y"`,
+	",a,b\nc,J,K,ask\nd,x,":           `line 2: column B: unknown mark "J"`,
 	"to,a,b\n,Y,N\nd,x,":              "line 2: the row starts in column B",
 	"to;a;b\na;x;x\nb,x,x;":           `line 3: "b,x,x" looks like cells with another separator`,
 	"to,a,b\na,x,\nb\tx,x":            "looks like cells with another separator",
@@ -274,6 +276,7 @@ func TestLimits(t *testing.T) {
 		"biba: a\ncompartments: " + strings.Join(many, ","),
 		"," + strings.Join(many, ",") + "\na,x",
 		",a\n" + strings.Join(many, ",x\n"),
+		"from,to\n" + strings.Join(many, ",a\n"),
 	} {
 		data := []byte(file)
 		var before, after runtime.MemStats
@@ -289,7 +292,7 @@ func TestLimits(t *testing.T) {
 	wantRefusal(t, p, err, "the limit of 128 MiB")
 }
 
-// FuzzParse checks that errors are safe to print, and that what loads is a
+// FuzzParse checks that errors and warnings are safe to print, and that what loads is a
 // policy that New accepts, whatever its line ends.
 func FuzzParse(f *testing.F) {
 	for _, files := range accepted {
@@ -297,7 +300,7 @@ func FuzzParse(f *testing.F) {
 			f.Add([]byte(file))
 		}
 	}
-	for file := range refused {
+	for _, file := range slices.Concat(slices.Collect(maps.Keys(refused)), slices.Collect(maps.Keys(refusedTables)), otherTables) {
 		f.Add([]byte(file))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
@@ -307,6 +310,9 @@ func FuzzParse(f *testing.F) {
 				t.Fatalf("bad error %q", err)
 			}
 			return
+		}
+		if text := strings.Join(p.Warnings(), " "); rolename.Printable(text) != text {
+			t.Fatalf("bad warning %q", text)
 		}
 		if len(p.senders) > 64 || len(p.receivers) > 64 {
 			return

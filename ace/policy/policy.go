@@ -3,9 +3,10 @@
 //
 // A policy has 1 to 4096 sender roles and as many receiver roles. A name is 1 to
 // 255 bytes of UTF-8. It is safe to print and cannot lead out of a folder: it has
-// no control or invisible characters, no slashes and no spaces around it, and is
-// not "." or "..". Names that differ only in letter case, spacing or Unicode
-// normalisation are the same name, and may stand once on each side.
+// no control or invisible characters, no backslash and no spaces around it, and is
+// not "." or "..". It may have a slash between words, as in "IT/OT". Names that
+// differ only in letter case, spacing or Unicode normalisation are the same name,
+// and may appear once on each side.
 package policy
 
 import (
@@ -30,6 +31,7 @@ func invalid(err error) error { return fmt.Errorf("%w: %w", ErrInvalid, err) }
 type Policy struct {
 	senders, receivers []string
 	rows               []roleSet // for each sender, its receivers
+	warnings           []string
 }
 
 // New returns the policy in which senders[i] may write to receivers[j] if
@@ -44,7 +46,7 @@ func New(senders, receivers []string, allow func(sender, receiver int) bool) (*P
 	if allow == nil {
 		return nil, invalid(errors.New("allow is nil"))
 	}
-	p := &Policy{slices.Clone(senders), slices.Clone(receivers), make([]roleSet, len(senders))}
+	p := &Policy{senders: slices.Clone(senders), receivers: slices.Clone(receivers), rows: make([]roleSet, len(senders))}
 	for i := range senders {
 		for j := range receivers {
 			if allow(i, j) {
@@ -66,11 +68,19 @@ func checkSide(side string, names []string) error {
 		}
 		key := rolename.Fold(name)
 		if seen[key] {
-			return fmt.Errorf("the %s %s stands twice", side, rolename.Quote(name))
+			return duplicate(side, name)
 		}
 		seen[key] = true
 	}
 	return nil
+}
+
+func tooMany(noun string) error {
+	return fmt.Errorf("too many %s roles: more than the limit of %d", noun, maxRoles)
+}
+
+func duplicate(noun, name string) error {
+	return fmt.Errorf("duplicate %s %s", noun, rolename.Quote(name))
 }
 
 // BellLaPadula returns the policy that keeps secrets in: each level writes to

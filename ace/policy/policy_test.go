@@ -60,7 +60,7 @@ func TestNewRefuses(t *testing.T) {
 	for want, names := range map[string][]string{
 		"there are 0":    nil,
 		"there are 4097": numbered(maxRoles + 1),
-		"stands twice":   {"Café", "CAFE\u0301"},
+		"duplicate":      {"Café", "CAFE\u0301"},
 		"key folder":     {"../a"},
 	} {
 		p, err := New(names, []string{"ok"}, all)

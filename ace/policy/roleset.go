@@ -25,6 +25,13 @@ func (s *roleSet) addAll(t *roleSet) {
 	}
 }
 
+func (s *roleSet) without(t *roleSet) (rest roleSet) {
+	for i := range s {
+		rest[i] = s[i] &^ t[i]
+	}
+	return rest
+}
+
 // firstShared returns the lowest role that is in both sets.
 func (s *roleSet) firstShared(t *roleSet) (role int, ok bool) {
 	for i := range s {

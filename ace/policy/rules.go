@@ -3,7 +3,6 @@ package policy
 import (
 	"errors"
 	"fmt"
-	"iter"
 	"strings"
 
 	"github.com/acecore/acecore/internal/rolename"
@@ -28,9 +27,11 @@ type ruleFile struct {
 	listed   map[*side]*roleSet // the roles that a list has declared
 	rows     []roleSet
 	everyone roleSet // the receivers of rules that start with *
+	line     int     // the number of the line being read
+	against  warnings
 }
 
-// parseRules reads the text three times, so that lines may stand in any order.
+// parseRules reads the text three times, so that lines may come in any order.
 func parseRules(text string) (*Policy, error) {
 	if err := checkLines(text); err != nil {
 		return nil, err
@@ -39,6 +40,7 @@ func parseRules(text string) (*Policy, error) {
 	f.listed = map[*side]*roleSet{&f.senders: {}, &f.receivers: {}}
 	for _, pass := range []func(line string) error{f.survey, f.declare, f.allow} {
 		for number, line := range codeLines(text) {
+			f.line = number
 			if err := pass(line); err != nil {
 				return nil, atLine(number, err)
 			}
@@ -52,7 +54,7 @@ func parseRules(text string) (*Policy, error) {
 	for i := range f.rows {
 		f.rows[i].addAll(&f.everyone)
 	}
-	return &Policy{f.senders.names, f.receivers.names, f.rows}, nil
+	return &Policy{f.senders.names, f.receivers.names, f.rows, f.against.list()}, nil
 }
 
 // survey checks that a line is a statement, and notes what orders depend on.
@@ -60,7 +62,7 @@ func (f *ruleFile) survey(line string) error {
 	keyword, rest := cutKeyword(line)
 	switch word, _, hasColon := cutAny(line, ":", "："); {
 	case keyword != "" && rest == "":
-		return fmt.Errorf("no name follows \"%s:\"; names stand on the same line", keyword)
+		return fmt.Errorf("no name follows \"%s:\"; put the names on the same line", keyword)
 	case keyword == kwCompartments:
 		f.key = compartmentKey
 		return f.setCompartments(rest)
@@ -109,7 +111,7 @@ func (f *ruleFile) declareList(list string, sides ...*side) error {
 				return err
 			}
 			if f.listed[s].has(i) {
-				return s.twice(name)
+				return duplicate(s.noun, name)
 			}
 			f.listed[s].add(i)
 		}
@@ -122,6 +124,7 @@ func (f *ruleFile) addRole(s *side, name string) (int, error) {
 	if isNew && s == &f.senders {
 		f.rows = append(f.rows, roleSet{})
 		f.ordered = append(f.ordered, roleSet{})
+		f.barred = append(f.barred, roleSet{})
 	}
 	return i, err
 }
@@ -143,9 +146,19 @@ func (f *ruleFile) allow(line string) error {
 	if all {
 		receivers = firstRoles(len(f.receivers.names))
 	}
-	all, err = f.resolve(&f.senders, from, func(i int) { f.rows[i].addAll(&receivers) })
+	warned := false // once a line
+	all, err = f.resolve(&f.senders, from, func(i int) {
+		f.rows[i].addAll(&receivers)
+		warned = warned || f.warnIfBarred(i, &receivers)
+	})
 	if all {
-		f.everyone.addAll(&receivers)
+		// Only receivers that are new to * are searched, so a long file cannot make this slow.
+		added := receivers.without(&f.everyone)
+		f.everyone.addAll(&added)
+		_, barred := f.anyBarred.firstShared(&added)
+		for i := 0; barred && !warned; i++ {
+			warned = f.warnIfBarred(i, &added)
+		}
 	}
 	return err
 }
@@ -181,9 +194,7 @@ func (f *ruleFile) find(s *side, name string) (int, error) {
 	}
 	key := f.key(tidied)
 	if i, ok := s.index[key]; ok {
-		if len(s.seen) < 2*maxRoles {
-			s.seen[name] = i
-		}
+		s.remember(name, i)
 		return i, nil
 	}
 	if _, ok := f.opposite(s).index[key]; ok {
@@ -195,78 +206,4 @@ func (f *ruleFile) find(s *side, name string) (int, error) {
 		hint = `; declare it under "roles:"`
 	}
 	return 0, fmt.Errorf("undeclared %s %s%s", s.noun, rolename.Quote(name), hint)
-}
-
-// cutKeyword splits "keyword: rest". The keyword is empty if the line has none.
-func cutKeyword(line string) (keyword, rest string) {
-	word, rest, ok := cutAny(line, ":", "：")
-	if !ok {
-		return "", ""
-	}
-	word = letters(word)
-	for _, keyword := range keywords {
-		if strings.EqualFold(word, letters(keyword)) {
-			return keyword, trim(rest)
-		}
-	}
-	return "", ""
-}
-
-// letters drops spaces and dashes, since Bell–La Padula has many spellings.
-func letters(word string) string {
-	return strings.Map(func(r rune) rune {
-		if isBlank(r) || strings.ContainsRune("-‐‑–", r) {
-			return -1
-		}
-		return r
-	}, word)
-}
-
-// cutAny is strings.Cut for a sign with two spellings.
-func cutAny(s, plain, other string) (before, after string, found bool) {
-	before, after, found = strings.Cut(s, plain)
-	if earlier, _, ok := strings.Cut(before, other); ok {
-		return earlier, s[len(earlier)+len(other):], true
-	}
-	return before, after, found
-}
-
-// hasArrow also finds the arrows that a rule may not use, so that they get their own message.
-func hasArrow(s string) bool {
-	for _, arrow := range [...]string{"->", "→", "<-", "←", "↔", "=>", "⇒", "–>", "—>"} {
-		if strings.Contains(s, arrow) {
-			return true
-		}
-	}
-	return false
-}
-
-// isSeparator includes the commas and semicolons of Chinese, Japanese and Arabic.
-func isSeparator(r rune) bool {
-	switch r {
-	case ',', ';', '\t', '，', '；', '、', '،', '؛':
-		return true
-	}
-	return false
-}
-
-// items yields the entries of a list that are not empty.
-func items(list string) iter.Seq[string] {
-	return func(yield func(string) bool) {
-		for item := range strings.FieldsFuncSeq(list, isSeparator) {
-			if item = trim(item); item != "" && !yield(item) {
-				return
-			}
-		}
-	}
-}
-
-// checkWord refuses to declare a name that looks like a slip in the syntax.
-func checkWord(name string) error {
-	for _, r := range name {
-		if strings.ContainsRune(`<>=*:"“”≤≥＜＞：→←↔⇒`, r) {
-			return fmt.Errorf("the name %s has %q, which a rule file does not allow in names", rolename.Quote(name), r)
-		}
-	}
-	return nil
 }

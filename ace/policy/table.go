@@ -2,7 +2,6 @@ package policy
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"strings"
 )
@@ -13,6 +12,23 @@ type table struct {
 	rest      string
 	line      int // of the start of rest
 	separator byte
+}
+
+const separators = ",;\t"
+
+// sampleRows is how many rows are read to tell a table's separator and its form.
+const sampleRows = 64
+
+// tablesIn returns a table for each separator that text may have. Excel's "sep=" line leaves one.
+func tablesIn(text string) (tables []table) {
+	first, rest, _ := strings.Cut(text, "\n")
+	if named, ok := strings.CutPrefix(strings.Trim(first, `" `), "sep="); ok && len(named) == 1 && named != `"` {
+		return []table{{rest, 2, named[0]}}
+	}
+	for _, separator := range []byte(separators) {
+		tables = append(tables, table{text, 1, separator})
+	}
+	return tables
 }
 
 // A row holds the cells that are not empty. There is at least one.
@@ -31,6 +47,8 @@ type cell struct {
 func (r row) first() cell { return r.cells[0] }
 func (r row) last() cell  { return r.cells[len(r.cells)-1] }
 
+func (r row) isComment() bool { return strings.HasPrefix(r.first().text, "#") }
+
 // next returns the next row that is not empty, in buf's memory, or io.EOF.
 func (t *table) next(buf []cell) (row, error) {
 	for t.rest != "" {
@@ -46,7 +64,7 @@ func (t *table) next(buf []cell) (row, error) {
 				continue
 			}
 			if len(r.cells) > maxRoles {
-				return row{}, atLine(r.line, fmt.Errorf("there are more receiver roles than the limit of %d", maxRoles))
+				return row{}, atLine(r.line, tooMany("receiver"))
 			}
 			r.cells = append(r.cells, c)
 		}

@@ -9,12 +9,12 @@ import (
 
 // KeyFile returns the name of a role's key file on the system goos: ROLE.key if
 // that can exist, and otherwise a plainer form of it with a hash of the name.
-// The role has passed [Check].
+// The role need not have passed [Check], as one from another program's master key may not.
 func KeyFile(role, goos string) string {
 	const suffix, longestFile, kept = ".key", 255, 200
-	plain := role
+	plain := strings.NewReplacer("/", "_", `\`, "_").Replace(Printable(role))
 	if goos == "windows" {
-		plain = forWindows(role)
+		plain = forWindows(plain)
 	}
 	if plain == role && len(role+suffix) <= longestFile {
 		return role + suffix

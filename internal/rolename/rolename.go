@@ -32,12 +32,25 @@ func Check(name string) error {
 		cause = "has a control or invisible character"
 	case strings.TrimSpace(name) != name:
 		cause = "starts or ends with a space"
-	case strings.ContainsAny(name, `/\`) || name == "." || name == "..":
-		cause = `could escape the key folder; a name has no / or \ and is not . or ..`
+	case isPath(name):
+		cause = `could escape the key folder; a name has no \, is not . or .., and has / only between words`
 	default:
 		return nil
 	}
 	return fmt.Errorf("the name %s %s", Quote(name), cause)
+}
+
+// isPath reports whether name, taken as a path, could lead out of a folder.
+// "IT/OT" cannot. Windows drops the dots and spaces that end a part of a path.
+func isPath(name string) bool {
+	if strings.Contains(name, "/") {
+		for part := range strings.SplitSeq(name, "/") {
+			if strings.Trim(part, ". ") == "" {
+				return true
+			}
+		}
+	}
+	return name == "." || name == ".." || strings.Contains(name, `\`)
 }
 
 // hidden reports whether r moves the cursor, reorders text or shows as nothing.

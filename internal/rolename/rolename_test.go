@@ -8,7 +8,7 @@ import (
 )
 
 func TestCheck(t *testing.T) {
-	for _, name := range []string{"a", "Top Secret+nato", ".NET team", "aux", "研发", "می\u200cرود", "❤\ufe0f", strings.Repeat("a", MaxLen)} {
+	for _, name := range []string{"a", "Top Secret+nato", ".NET team", "IT/OT", "R&D / QA", "aux", "研发", "می\u200cرود", "❤\ufe0f", strings.Repeat("a", MaxLen)} {
 		if err := Check(name); err != nil {
 			t.Error(err)
 		}
@@ -20,7 +20,7 @@ func TestCheck(t *testing.T) {
 		"encoding":     {"a\ufffd"},
 		"invisible":    {"a\n", "a\x00", "\x1b[0m", "a\u009b", "a\u202e", "a\u2066", "a\u200bb", "a\u2028b", "\u3164", "\u200d"},
 		"with a space": {" a", "a\u00a0"},
-		"key folder":   {".", "..", "a/b", `a\b`, "/a"},
+		"key folder":   {".", "..", "a/../../b", `a\b`, "/a", "a/", "a // b", "a/.. /b"},
 	} {
 		for _, name := range names {
 			if err := Check(name); err == nil || !strings.Contains(err.Error(), want) {
@@ -68,6 +68,8 @@ func TestKeyFile(t *testing.T) {
 		{"control room", "windows", `control room`},
 		{"com10", "windows", `com10`},
 		{"aux", "linux", `aux`},
+		{"IT/OT", "linux", `IT_OT~\w{8}`},
+		{"../a\n", "linux", `\.\._a_n~\w{8}`},
 		{"a:b", "linux", `a:b`},
 		{"Aux", "windows", `_Aux~\w{8}`},
 		{"com1 .x", "windows", `_com1 \.x~\w{8}`},
