@@ -81,7 +81,7 @@ func (m *Modulus) reduce(z, t Nat) {
 	n := len(m.n)
 	var carry uint
 	for i := range n {
-		t[n+i], carry = bits.Add(t[n+i], t[i:].addMulWord(m.n, t[i]*m.inverse), carry)
+		t[n+i], carry = bits.Add(t[n+i], t[i:].AddMulWord(m.n, t[i]*m.inverse), carry)
 	}
 	copy(z, t[n:])
 	m.ReduceOnce(z, ct.Choice(carry))
@@ -103,7 +103,7 @@ func (m *Modulus) DivMod(quo, rem, x Nat) {
 	t.SubIf(1, x)
 	for i := range n {
 		quo[i] = t[i] * m.inverse
-		t[i:].addMulWord(m.n[:n-i], quo[i])
+		t[i:].AddMulWord(m.n[:n-i], quo[i])
 	}
 }
 

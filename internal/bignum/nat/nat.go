@@ -121,20 +121,31 @@ func (z Nat) SubIf(c ct.Choice, x Nat) ct.Choice {
 // len(x) + len(y) words. z overlaps neither x nor y.
 func (z Nat) MulAdd(x, y Nat) Nat {
 	for i, w := range y {
-		z[len(x)+i] = z[i:].addMulWord(x, w)
+		z[len(x)+i] = z[i:].AddMulWord(x, w)
 	}
 	return z[:len(x)+len(y)]
 }
 
-// addMulWord adds x·y to the low len(x) words of z, and returns the word carried out.
-func (z Nat) addMulWord(x Nat, y uint) (carry uint) {
+// AddMulWord adds x·y to the low len(x) words of z, and returns the word carried out.
+func (z Nat) AddMulWord(x Nat, y uint) (carry uint) {
 	z = z[:len(x)]
 	for i, w := range x {
-		hi, lo := bits.Mul(w, y)
-		lo, c := bits.Add(lo, z[i], 0)
-		hi, _ = bits.Add(hi, 0, c)
-		z[i], c = bits.Add(lo, carry, 0)
-		carry, _ = bits.Add(hi, 0, c)
+		carry, z[i] = MulAddWords(w, y, z[i], carry)
 	}
 	return carry
+}
+
+// MulAddWords returns the two words of x·y + a + b, which cannot overflow them.
+func MulAddWords(x, y, a, b uint) (hi, lo uint) {
+	if WordSize == 4 {
+		// The compiler has no carry flag for math/bits on these CPUs, but it has for uint64.
+		sum := uint64(x)*uint64(y) + uint64(a) + uint64(b)
+		return uint(sum >> 32), uint(sum)
+	}
+	hi, lo = bits.Mul(x, y)
+	lo, c := bits.Add(lo, a, 0)
+	hi, _ = bits.Add(hi, 0, c)
+	lo, c = bits.Add(lo, b, 0)
+	hi, _ = bits.Add(hi, 0, c)
+	return hi, lo
 }

@@ -63,20 +63,16 @@ func (b *Batch) Finish() {
 	batches.Put(b)
 }
 
-// flush runs the queue. A short one goes to the scalar kernel, if the CPU has it.
+// flush runs the queue. A short one goes to the scalar kernel, if that is assembly.
 func (b *Batch) flush() {
 	queue, s := b.queue[:b.queued], b.shape
 	switch {
 	case len(queue) == 0:
-	case s.many != nil && (len(queue) >= minLanes || s.single == nil):
+	case s.many != nil && (len(queue) >= minLanes || s.single == portableLayout):
 		b.engine.run(s.many, s, queue)
-	case s.single != nil:
-		for i := range queue {
-			b.engine.run(s.single, s, queue[i:i+1])
-		}
 	default:
 		for i := range queue {
-			queue[i].runPortable(s)
+			b.engine.run(s.single, s, queue[i:i+1])
 		}
 	}
 	for i := range queue {

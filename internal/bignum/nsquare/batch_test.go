@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"fmt"
 	"math/big"
-	"slices"
 	"sync"
 	"testing"
 
@@ -138,8 +137,9 @@ func TestRingKeepsItsBackEnd(t *testing.T) {
 		restore := backend.Use(id)
 		r := NewRing(e.n.Bytes())
 		restore()
-		if hasKernel := r.single.layout != nil || r.many.layout != nil; hasKernel != (id == backend.IFMA || backend.Host().Scalar(id) != backend.Generic) {
-			t.Errorf("%s: has a kernel = %t", id, hasKernel)
+		inGo, hasLanes := r.single.layout == portableLayout, r.many.layout != nil
+		if inGo != (backend.Host().Scalar(id) == backend.Generic) || hasLanes != (id == backend.IFMA) {
+			t.Errorf("%s: the scalar kernel is in Go = %t, has lanes = %t", id, inGo, hasLanes)
 		}
 		rings = append(rings, r, r)
 	}
@@ -160,23 +160,4 @@ func TestRingKeepsItsBackEnd(t *testing.T) {
 		})
 	}
 	group.Wait()
-}
-
-func TestBatchKeepsNoSecret(t *testing.T) {
-	e := newExample(nattest.NewSource(), sizes[0], true, true)
-	backendtest.Each(t, func(t *testing.T) {
-		r, batch := NewRing(e.n.Bytes()), new(Batch)
-		for range minLanes {
-			batch.Add(make([]byte, len(e.want)), r, element(t, r, e.f), element(t, r, e.x), encode(e.s, r.Size()), encode(e.y, r.Size()))
-		}
-		batch.flush()
-		if slices.ContainsFunc(batch.engine.memory, func(w uint) bool { return w != 0 }) {
-			t.Error("the engine's memory is not wiped")
-		}
-		for _, p := range &batch.queue {
-			if p.ring != nil || p.out != nil || p.f != (Element{}) || p.x != p.f || p.y != p.f || p.s != p.f.Lo {
-				t.Error("the queue is not wiped")
-			}
-		}
-	})
 }

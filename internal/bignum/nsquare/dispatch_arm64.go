@@ -4,10 +4,10 @@ package nsquare
 
 import "github.com/acecore/acecore/internal/backend"
 
-// layoutsFor returns a back end's kernels for one product and for many.
+// layoutsFor returns a back end's kernels for one product and for many. The second is nil.
 func layoutsFor(id backend.ID) (single, many *layout) {
 	if backend.Host().Scalar(id) == backend.ARM64 {
-		single = scalarLayout
+		return stripsLayout, nil
 	}
-	return single, nil
+	return portableLayout, nil
 }

@@ -4,5 +4,5 @@ package nsquare
 
 import "github.com/acecore/acecore/internal/backend"
 
-// layoutsFor finds no kernel in this build.
-func layoutsFor(backend.ID) (single, many *layout) { return nil, nil }
+// layoutsFor returns the only kernel in this build.
+func layoutsFor(backend.ID) (single, many *layout) { return portableLayout, nil }

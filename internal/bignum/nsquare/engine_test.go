@@ -1,5 +1,3 @@
-//go:build (amd64 || arm64) && !purego
-
 package nsquare
 
 import (
@@ -17,16 +15,17 @@ import (
 
 	"github.com/acecore/acecore/internal/backend"
 	"github.com/acecore/acecore/internal/backend/backendtest"
+	"github.com/acecore/acecore/internal/bignum/nat"
 	"github.com/acecore/acecore/internal/bignum/nat/nattest"
 	"github.com/acecore/acecore/internal/check/guard"
 )
 
 // guarded returns zero words that touch an unmapped page.
 func guarded(t testing.TB, n int, side guard.Side) []uint {
-	return unsafe.Slice((*uint)(unsafe.Pointer(&guard.Slice[uint64](t, n, side)[0])), n)
+	return unsafe.Slice((*uint)(unsafe.Pointer(&guard.Slice[byte](t, n*nat.WordSize, side)[0])), n)
 }
 
-// ownLayout returns the kernel that is the active back end's own, or nil.
+// ownLayout returns the kernel that is the active back end's own.
 func ownLayout() *layout {
 	single, many := layoutsFor(backend.Active())
 	if many != nil {
@@ -39,9 +38,6 @@ func ownLayout() *layout {
 func eachKernel(t *testing.T, f func(t *testing.T, l *layout, size int, side guard.Side)) {
 	backendtest.Each(t, func(t *testing.T) {
 		l := ownLayout()
-		if l == nil {
-			t.Skip("this back end has no kernel")
-		}
 		for _, size := range sizes {
 			for _, side := range []guard.Side{guard.After, guard.Before} {
 				t.Run(fmt.Sprintf("%d/%d", 8*size, side), func(t *testing.T) { f(t, l, size, side) })
@@ -167,9 +163,6 @@ func TestUnderProfilerAndTracer(t *testing.T) {
 	}
 	examples := slices.Repeat([]example{newExample(nattest.NewSource(), 256, true, true)}, maxLanes)
 	backendtest.Each(t, func(t *testing.T) {
-		if ownLayout() == nil {
-			t.Skip("this back end has no kernel")
-		}
 		for range 4 * ownLayout().lanes {
 			checkBatch(t, examples)
 			runtime.Gosched()
@@ -178,15 +171,12 @@ func TestUnderProfilerAndTracer(t *testing.T) {
 }
 
 // BenchmarkKernel times a squaring and a product mod N² in all lanes: on pairs
-// of digits, and by Montgomery's method at full length with the same assembly.
+// of digits, and by Montgomery's method at full length with the same kernel.
 func BenchmarkKernel(b *testing.B) {
 	for _, id := range backendtest.List(b) {
 		restore := backend.Use(id)
 		l := ownLayout()
 		restore()
-		if l == nil {
-			continue
-		}
 		for _, size := range []int{256, 384} {
 			// Time does not depend on the values, so zeros do.
 			digit := l.limbs(size) * l.lanes

@@ -84,7 +84,7 @@ func TestLanesWithoutScalarKernel(t *testing.T) {
 		}
 		e := newExample(nattest.NewSource(), sizes[0], false, true)
 		r, batch, out := NewRing(e.n.Bytes()), NewBatch(), make([]byte, len(e.want))
-		r.single = form{}
+		r.single = r.newForm(portableLayout)
 		batch.Add(out, r, element(t, r, e.f), nil, nil, encode(e.y, r.Size()))
 		if batch.Finish(); !slices.Equal(out, e.want) {
 			t.Errorf("got %x, want %x", out, e.want)

@@ -24,7 +24,8 @@ type layout struct {
 // that it likes, and which is 0 at the start. No result overlaps an operand.
 type kernel interface {
 	// start takes the moduli, their inverses −1/N mod 2^limbBits, and zeroed
-	// memory of scratchDigits digits, which it keeps until the next start.
+	// memory of scratchDigits digits, which it keeps until the next start. The
+	// engine wipes all three, so a kernel must keep no secret anywhere else.
 	start(n, inverse, scratch []uint)
 
 	// square sets t = x². t must be 0.

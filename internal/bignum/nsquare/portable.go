@@ -1,39 +1,49 @@
 package nsquare
 
 import (
-	"filippo.io/bigmod"
+	"math/bits"
 
 	"github.com/acecore/acecore/internal/bignum/nat"
 )
 
-// newSquare returns N² for bigmod, which shows whether its top bit is set. For
-// a secret prime from this module's key generation, it always is.
-func (r *Ring) newSquare() *bigmod.Modulus {
-	n := r.n.Nat().Bytes()
-	square, err := bigmod.NewModulusProduct(n, n)
-	if err != nil {
-		panic("nsquare: N is below 2") // Its top bit is set.
-	}
-	return square
-}
+var portableLayout = scalarLayoutOn(portable{})
 
-// runPortable computes p with bigmod, one power at a time.
-func (p *product) runPortable(s shape) {
-	n := p.ring.n.Nat()
-	if s.hasX {
-		p.mulPower(&p.x, p.s[:len(n)])
+// portable is the [multiplier] of the generic back end, in Go. It works one row at a time.
+type portable struct{}
+
+func (portable) square(t, x nat.Nat) {
+	// Each product of two different words is taken once, and then doubled.
+	n := len(x)
+	for i := range n - 1 {
+		t[n+i] = t[2*i+1:].AddMulWord(x[i+1:], x[i])
 	}
-	if s.hasY {
-		p.mulPower(&p.y, n)
+	t.AddIf(1, t)
+	var carry uint
+	for i, w := range x {
+		carry, t[2*i] = nat.MulAddWords(w, w, t[2*i], carry)
+		t[2*i+1], carry = bits.Add(t[2*i+1], carry, 0)
 	}
 }
 
-// mulPower sets f = f·base^exponent.
-func (p *product) mulPower(base *Element, exponent nat.Nat) {
-	r := p.ring
-	x := bigmod.NewNat().ExpandFor(r.square)
-	r.join(x.Bits(), base)
-	var power Element
-	r.split(&power, bigmod.NewNat().Exp(x, exponent.Bytes(), r.square).Bits())
-	r.Mul(&p.f, &p.f, &power)
+func (portable) mulAdd(t, x, y nat.Nat) (carry uint) {
+	n := len(x)
+	for i, w := range y {
+		t[n+i], carry = bits.Add(t[n+i], t[i:].AddMulWord(x, w), carry)
+	}
+	return carry
+}
+
+func (portable) montgomery(t, modulus nat.Nat, inverse uint) (carry uint) {
+	n := len(modulus)
+	for i := range n {
+		q := t[i] * inverse
+		t[n+i], carry = bits.Add(t[n+i], t[i:].AddMulWord(modulus, q), carry)
+		t[i] = q
+	}
+	return carry
+}
+
+func (portable) mulAddWord(z, t, x nat.Nat, word uint) uint {
+	copy(z, t)
+	return z.AddMulWord(x, word)
 }

@@ -1,12 +1,10 @@
 // Package nsquare is constant-time arithmetic modulo N², on pairs of digits base N.
 //
 // Make a [Ring] for each modulus, and queue exponentiations in a [Batch].
-// Nothing here checks sizes: callers do. docs/paillier.md has the bounds.
+// Nothing here checks sizes: callers do. docs/arithmetic.md has the bounds.
 package nsquare
 
 import (
-	"filippo.io/bigmod"
-
 	"github.com/acecore/acecore/internal/backend"
 	"github.com/acecore/acecore/internal/bignum/nat"
 	"github.com/acecore/acecore/internal/ct"
@@ -17,10 +15,8 @@ import (
 type Ring struct {
 	n *nat.Modulus
 
-	// The kernels for one product and for many. Either may be absent.
+	// The kernels for one product and for many. The second may be absent.
 	single, many form
-	// square is N², for the portable path. It is nil if there is a kernel.
-	square *bigmod.Modulus
 }
 
 // An Element is Lo + Hi·N, with both digits below N and zero past N's length.
@@ -36,9 +32,6 @@ func NewRing(n []byte) *Ring {
 	r := &Ring{n: nat.NewModulus(n)}
 	single, many := layoutsFor(backend.Active())
 	r.single, r.many = r.newForm(single), r.newForm(many)
-	if single == nil && many == nil {
-		r.square = r.newSquare()
-	}
 	return r
 }
 

@@ -1,68 +1,63 @@
-//go:build (amd64 || arm64) && !purego
-
 package nsquare
 
 import (
+	"math/bits"
+
 	"github.com/acecore/acecore/internal/bignum/nat"
 	"github.com/acecore/acecore/internal/ct"
 )
 
-// strip is how many words of an operand one call of the assembly takes.
-const strip = 8
+// A multiplier is the inner loops of a [scalarKernel]. x, y and the modulus have one
+// length, and a sum t has twice that. Where a method returns a word, it is the carry out.
+type multiplier interface {
+	// square sets t = x². t must be 0.
+	square(t, x nat.Nat)
+	// mulAdd adds x·y to t.
+	mulAdd(t, x, y nat.Nat) uint
+	// montgomery adds to t the q·modulus that clears its low half, and then puts q there.
+	montgomery(t, modulus nat.Nat, inverse uint) uint
+	// mulAddWord sets z = t + x·word, where all three have one length. z may be t.
+	mulAddWord(z, t, x nat.Nat, word uint) uint
+}
 
-var scalarLayout = &layout{lanes: 1, limbBits: 64, block: strip, newKernel: func() kernel { return new(scalarKernel) }}
+func scalarLayoutOn(words multiplier) *layout {
+	return &layout{lanes: 1, limbBits: bits.UintSize, block: 1, newKernel: func() kernel { return &scalarKernel{words: words} }}
+}
 
-// scalarKernel is the adx and arm64 back ends. Digits fill their words, and are
-// any value below R, which is below 2N. What overflows R is folded back in as a
-// multiple of R − N. The generator checks that the folds suffice.
+// scalarKernel computes one product at a time. Digits fill their words, and are any
+// value below R, which is below 2N. What overflows R is folded back in as a multiple
+// of R − N. asm/paillier checks that the folds suffice, whatever the size of a word.
 type scalarKernel struct {
+	words     multiplier
 	n, minusN []uint // N and R − N
-	inverse   uint
+	inverse   []uint // one word
 	t         []uint // with top, the sum in two's complement
-	top       uint
+	top       uint   // 0 after each reduce
 	twice     []uint
 }
 
 func (k *scalarKernel) start(n, inverse, scratch []uint) {
 	w := len(n)
-	*k = scalarKernel{n: n, inverse: inverse[0], t: scratch[:2*w], minusN: scratch[2*w : 3*w], twice: scratch[3*w : 4*w]}
+	*k = scalarKernel{words: k.words, n: n, inverse: inverse[:1], t: scratch[:2*w], minusN: scratch[2*w : 3*w], twice: scratch[3*w : 4*w]}
 	nat.Nat(k.minusN).SubIf(1, n)
 }
 
-func (k *scalarKernel) square(x []uint) {
-	var carry uint
-	for i := 0; i < len(x); i += strip {
-		carry = squareStrip(&k.t[2*i], &x[i], len(x)-i, carry)
-	}
-	addSquares(&k.t[0], &x[0], len(x))
-}
-
-func (k *scalarKernel) mulAdd(x, y []uint) {
-	var carry uint
-	for i := 0; i < len(x); i += strip {
-		carry = mulStrip(&k.t[i], &x[i], &y[0], len(y), carry)
-	}
-	k.top += carry
-}
+func (k *scalarKernel) square(x []uint)    { k.words.square(k.t, x) }
+func (k *scalarKernel) mulAdd(x, y []uint) { k.top += k.words.mulAdd(k.t, x, y) }
 
 func (k *scalarKernel) mulAddTwice(x, y []uint) {
-	w := len(x)
-	overflow := mulAddWord(&k.twice[0], &x[0], &x[0], w, 1)
+	overflow := k.words.mulAddWord(k.twice, x, x, 1)
 	k.mulAdd(k.twice, y)
-	k.top += mulAddWord(&k.t[w], &k.t[w], &y[0], w, overflow)
+	high := k.t[len(x):]
+	k.top += k.words.mulAddWord(high, high, y, overflow)
 }
 
 // montgomery adds q·N to t, which leaves the result in its high half, and puts
 // q in its low half. It folds the result once into z, and returns the top
 // word from before the fold and from after it.
 func (k *scalarKernel) montgomery(z []uint) (before, after uint) {
-	w := len(z)
-	var carry uint
-	for i := 0; i < w; i += strip {
-		carry = reduceStrip(&k.t[i], &k.n[0], w, k.inverse, carry)
-	}
-	before = k.top + carry
-	return before, mulAddWord(&z[0], &k.t[w], &k.minusN[0], w, before)
+	before = k.top + k.words.montgomery(k.t, k.n, k.inverse[0])
+	return before, k.words.mulAddWord(z, k.t[len(z):], k.minusN, before)
 }
 
 // divide takes R off q if the fold took N off z. That needs q > 0, so the next
@@ -78,7 +73,7 @@ func (k *scalarKernel) divide(z []uint) {
 
 func (k *scalarKernel) reduce(z []uint) {
 	_, top := k.montgomery(z)
-	mulAddWord(&z[0], &z[0], &k.minusN[0], len(z), top)
+	k.words.mulAddWord(z, z, k.minusN, top)
 	clear(k.t)
 	k.top = 0
 }

@@ -16,8 +16,8 @@ import (
 // Each routine alone, at every length, with every operand of its exact size.
 func TestScalarRoutines(t *testing.T) {
 	backendtest.Each(t, func(t *testing.T) {
-		if single, _ := layoutsFor(backend.Active()); single == nil {
-			t.Skip("this back end has no scalar kernel")
+		if single, _ := layoutsFor(backend.Active()); single != stripsLayout {
+			t.Skip("this back end has no scalar assembly")
 		}
 		source := nattest.NewSource()
 		for n := strip; n <= nat.MaxWords; n += strip {
