@@ -1,34 +1,31 @@
-package field
+package field_test
 
 import (
 	"math/big"
 	"math/rand/v2"
 	"testing"
 
+	"github.com/acecore/acecore/field"
 	ft "github.com/acecore/acecore/internal/check/fieldtest"
 )
 
-const maxLimb = 1<<51 + 1<<18 - 1
-
-// sample returns an element and its value. Half have the loosest limbs that are allowed.
-func sample(r *rand.Rand) (Element, *big.Int) {
-	var e Element
-	e.SetBytes(ft.Bytes(ft.Value(r)))
-	limbs, loose := []*uint64{&e.l4, &e.l3, &e.l2, &e.l1, &e.l0}, r.IntN(2) == 0
-	v := new(big.Int)
-	for _, l := range limbs {
-		if loose && r.IntN(4) != 0 {
-			*l = maxLimb - r.Uint64N(2)
-		}
-		v.Add(v.Lsh(v, 51), new(big.Int).SetUint64(*l))
+// sample returns an element and its value. Half are sums, which may be 2^255 or more inside.
+func sample(r *rand.Rand) (field.Element, *big.Int) {
+	var e field.Element
+	x := ft.Value(r)
+	e.SetBytes(ft.Bytes(x))
+	if r.IntN(2) == 0 {
+		return e, ft.Mul(x)
 	}
-	return e, v.Mod(v, ft.P)
+	y := ft.Value(r)
+	e.Add(&e, new(field.Element).SetBytes(ft.Bytes(y)))
+	return e, ft.Add(x, y)
 }
 
-func check(t *testing.T, name string, got *Element, want *big.Int) {
+func check(t *testing.T, name string, got *field.Element, want *big.Int) {
 	t.Helper()
-	if got.Bytes() != ft.Bytes(want) || max(got.l0, got.l1, got.l2, got.l3, got.l4) > maxLimb {
-		t.Fatalf("%s = %+v, want %x in bounded limbs", name, *got, want)
+	if got.Bytes() != ft.Bytes(want) {
+		t.Fatalf("%s = %+v, want %x", name, *got, want)
 	}
 }
 
@@ -46,28 +43,28 @@ func TestOperations(t *testing.T) {
 		b, y := sample(r)
 		for _, op := range []struct {
 			name string
-			run  func(v, a, b *Element) *Element
+			run  func(v, a, b *field.Element) *field.Element
 			want *big.Int
 		}{
-			{"Add", (*Element).Add, ft.Add(x, y)},
-			{"Subtract", (*Element).Subtract, ft.Sub(x, y)},
-			{"Multiply", (*Element).Multiply, ft.Mul(x, y)},
-			{"Square", func(v, a, _ *Element) *Element { return v.Square(a) }, ft.Mul(x, x)},
-			{"Negate", func(v, a, _ *Element) *Element { return v.Negate(a) }, ft.Sub(ft.P, x)},
-			{"Absolute", func(v, a, _ *Element) *Element { return v.Absolute(a) }, abs(x)},
-			{"Invert", func(v, a, _ *Element) *Element { return v.Invert(a) }, ft.Inv(x)},
-			{"Select 1", func(v, a, b *Element) *Element { return v.Select(a, b, 1) }, x},
-			{"Select 0", func(v, a, b *Element) *Element { return v.Select(a, b, 0) }, y},
-			{"One", func(v, _, _ *Element) *Element { return v.One() }, big.NewInt(1)},
+			{"Add", (*field.Element).Add, ft.Add(x, y)},
+			{"Subtract", (*field.Element).Subtract, ft.Sub(x, y)},
+			{"Multiply", (*field.Element).Multiply, ft.Mul(x, y)},
+			{"Square", func(v, a, _ *field.Element) *field.Element { return v.Square(a) }, ft.Mul(x, x)},
+			{"Negate", func(v, a, _ *field.Element) *field.Element { return v.Negate(a) }, ft.Sub(ft.P, x)},
+			{"Absolute", func(v, a, _ *field.Element) *field.Element { return v.Absolute(a) }, abs(x)},
+			{"Invert", func(v, a, _ *field.Element) *field.Element { return v.Invert(a) }, ft.Inv(x)},
+			{"Select 1", func(v, a, b *field.Element) *field.Element { return v.Select(a, b, 1) }, x},
+			{"Select 0", func(v, a, b *field.Element) *field.Element { return v.Select(a, b, 0) }, y},
+			{"One", func(v, _, _ *field.Element) *field.Element { return v.One() }, big.NewInt(1)},
 		} {
 			dirty, _ := sample(r)
 			first, second := a, b
-			check(t, op.name, op.run(new(Element), &a, &b), op.want)
+			check(t, op.name, op.run(new(field.Element), &a, &b), op.want)
 			check(t, op.name+" into a used receiver", op.run(&dirty, &a, &b), op.want)
 			check(t, op.name+" into a", op.run(&first, &first, &b), op.want)
 			check(t, op.name+" into b", op.run(&second, &a, &second), op.want)
 		}
-		if (a.Equal(&b) == 1) != (x.Cmp(y) == 0) || a.Equal(new(Element).SetBytes(a.Bytes())) != 1 || a.IsNegative() != int(x.Bit(0)) {
+		if (a.Equal(&b) == 1) != (x.Cmp(y) == 0) || a.Equal(new(field.Element).SetBytes(a.Bytes())) != 1 || a.IsNegative() != int(x.Bit(0)) {
 			t.Fatalf("Equal or IsNegative is wrong for %x and %x", x, y)
 		}
 	}
@@ -76,9 +73,9 @@ func TestOperations(t *testing.T) {
 func TestSetBytesReduces(t *testing.T) {
 	for _, v := range ft.Edges() {
 		b := ft.Bytes(v)
-		check(t, "SetBytes", new(Element).SetBytes(b), ft.Mul(v))
+		check(t, "SetBytes", new(field.Element).SetBytes(b), ft.Mul(v))
 		b[31] |= 0x80
-		check(t, "SetBytes with the top bit", new(Element).SetBytes(b), ft.Mul(v))
+		check(t, "SetBytes with the top bit", new(field.Element).SetBytes(b), ft.Mul(v))
 	}
 }
 

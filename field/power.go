@@ -20,7 +20,10 @@ func (v *Element) power(x *Element, steps []chain.Step) *Element {
 func (v *Element) Invert(a *Element) *Element { return v.power(a, chain.Inverse()) }
 
 // sqrtM1 is the square root of −1 that is not negative.
-var sqrtM1 = Element{l0: 0x61b274a0ea0b0, l1: 0xd5a5fc8f189d, l2: 0x7ef5e9cbd0c60, l3: 0x78595a6804c9e, l4: 0x2b8324804fc1d}
+var sqrtM1 = *new(Element).SetBytes([32]byte{
+	0xb0, 0xa0, 0x0e, 0x4a, 0x27, 0x1b, 0xee, 0xc4, 0x78, 0xe4, 0x2f, 0xad, 0x06, 0x18, 0x43, 0x2f,
+	0xa7, 0xd7, 0xfb, 0x3d, 0x99, 0x00, 0x4d, 0x2b, 0x0b, 0xdf, 0xc1, 0x4f, 0x80, 0x24, 0x83, 0x2b,
+})
 
 // SqrtRatio is SQRT_RATIO_M1 of RFC 9496. If a/b is a square, it sets v to the root
 // that is not negative and returns v and 1. Otherwise it sets v to that root of

@@ -117,14 +117,6 @@ func (v *Niels) SetAffine(x, y *field.Element) *Niels {
 	return v
 }
 
-// Select sets v to a if c is 1 and to b if c is 0.
-func (v *Cached) Select(a, b *Cached, c ct.Choice) {
-	v.Sum.Select(&a.Sum, &b.Sum, c)
-	v.Diff.Select(&a.Diff, &b.Diff, c)
-	v.T2d.Select(&a.T2d, &b.T2d, c)
-	v.Z.Select(&a.Z, &b.Z, c)
-}
-
 // NegateUnless negates v if keep is 0.
 func (v *Niels) NegateUnless(keep ct.Choice) {
 	sum := v.Sum

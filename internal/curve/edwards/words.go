@@ -31,10 +31,19 @@ func ToWords(e *field.Element) Words {
 
 // Element returns w as a field element.
 func (w Words) Element() (e field.Element) {
-	var b [32]byte
-	w.Put(b[:])
-	e.SetBytes(b)
+	w.Into(&e)
 	return e
+}
+
+// Into sets e = w, with fewer copies than [Words.Element].
+func (w *Words) Into(e *field.Element) {
+	var b [32]byte
+	le := binary.LittleEndian
+	le.PutUint64(b[0:], w[0])
+	le.PutUint64(b[8:], w[1])
+	le.PutUint64(b[16:], w[2])
+	le.PutUint64(b[24:], w[3])
+	e.SetBytes(b)
 }
 
 // The constants of RFC 9496, section 4.1.

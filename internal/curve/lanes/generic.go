@@ -1,6 +1,8 @@
 package lanes
 
 import (
+	"unsafe"
+
 	"github.com/acecore/acecore/field"
 	"github.com/acecore/acecore/internal/backend"
 	"github.com/acecore/acecore/internal/ct"
@@ -19,7 +21,7 @@ var generic = kernels{
 
 func load(block []uint64, elements ...*field.Element) {
 	for i, e := range elements {
-		*e = words(block[elementWords*i:]).Element()
+		(*words)(block[elementWords*i:]).Into(e)
 	}
 }
 
@@ -86,7 +88,7 @@ func encodeFinishGeneric(s, state, inverse []uint64) {
 
 // digit reads n signs, stride bits apart from the top of word. The first is the
 // digit's sign. The others give an index: a bit is set where they agree with it.
-func digit(word uint64, n, stride int) (index uint64, positive ct.Choice) {
+func digit(word uint64, n, stride int) (index uint, positive ct.Choice) {
 	top := uint32(word >> 32)
 	sign := top >> 31
 	var bits uint32
@@ -94,19 +96,34 @@ func digit(word uint64, n, stride int) (index uint64, positive ct.Choice) {
 		top <<= stride
 		bits = bits<<1 | (top>>31 ^ sign ^ 1)
 	}
-	return uint64(bits), ct.Choice(sign)
+	return uint(bits), ct.Choice(sign)
+}
+
+// scan sets dst to table[index], and reads every entry. Their number is a multiple of 8.
+// It sees entries as machine words, so that one mask fills one register on any CPU.
+func scan[T [nielsWords]uint64 | edwards.Cached](dst *T, table []T, index uint) {
+	n := int(unsafe.Sizeof(*dst) / unsafe.Sizeof(uint(0)))
+	out := unsafe.Slice((*uint)(unsafe.Pointer(dst)), n)
+	clear(out)
+	for first := 0; first < len(table); first += 8 {
+		var m [8]uint
+		for i := range m {
+			m[i] = uint(ct.Mask(ct.IsZero(uint64(index ^ uint(first+i)))))
+		}
+		t := unsafe.Slice((*uint)(unsafe.Pointer((*[8]T)(table[first:]))), 8*n)
+		for j := range n {
+			out[j] |= t[j]&m[0] | t[n+j]&m[1] | t[2*n+j]&m[2] | t[3*n+j]&m[3] |
+				t[4*n+j]&m[4] | t[5*n+j]&m[5] | t[6*n+j]&m[6] | t[7*n+j]&m[7]
+		}
+	}
 }
 
 // addEntry adds to p the table entry that a digit names. It reads every entry.
 func addEntry(p *edwards.Completed, table []uint64, word uint64, n, stride int) {
 	index, positive := digit(word, n, stride)
 	var entry [nielsWords]uint64
-	for i := range 1 << (n - 1) {
-		mask := ct.Mask(ct.IsZero(index ^ uint64(i)))
-		for j, w := range table[i*nielsWords:][:nielsWords] {
-			entry[j] |= w & mask
-		}
-	}
+	table = table[:nielsWords<<(n-1)]
+	scan(&entry, unsafe.Slice((*[nielsWords]uint64)(table), len(table)/nielsWords), index)
 	var q edwards.Niels
 	load(entry[:], &q.Sum, &q.Diff, &q.T2d)
 	q.NegateUnless(positive)
@@ -137,9 +154,7 @@ func strausGeneric(p, q, window, signs []uint64, bases int) {
 		index, positive := digit(k[at], windowBits, 1)
 		k[at] <<= windowBits
 		var entry edwards.Cached
-		for j := range table {
-			entry.Select(&table[j], &entry, ct.IsZero(index^uint64(j)))
-		}
+		scan(&entry, table[:], index)
 		entry.NegateUnless(positive)
 		acc.Add(base.Set(&acc), &entry)
 		if bases == 2 {
