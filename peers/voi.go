@@ -1,6 +1,7 @@
 package peers
 
 import (
+	"bytes"
 	"io"
 
 	"github.com/oasisprotocol/curve25519-voi/curve"
@@ -19,6 +20,10 @@ type voiSlot struct {
 func newVoi(slots []Slot) Peer {
 	v := &voiPeer{make([]voiSlot, len(slots))}
 	for j, s := range slots {
+		if j > 0 && bytes.Equal(s.Public, slots[j-1].Public) && bytes.Equal(s.EK, slots[j-1].EK) {
+			v.slots[j] = v.slots[j-1] // cmd/count repeats one slot
+			continue
+		}
 		v.slots[j].h = curve.NewRistrettoBasepointTable(must(voiDecode(new(curve.RistrettoPoint), s.Public)))
 		v.slots[j].gEK.MulBasepoint(curve.RISTRETTO_BASEPOINT_TABLE, must(scalar.NewFromCanonicalBytes(s.EK)))
 	}

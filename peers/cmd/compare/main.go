@@ -24,6 +24,7 @@ import (
 	"github.com/klauspost/cpuid/v2"
 
 	"github.com/acecore/acecore/internal/backend"
+	"github.com/acecore/acecore/peers/internal/markdown"
 )
 
 // A table is one comparison. Its rows are named "table/row", for -run.
@@ -87,7 +88,7 @@ func run(out io.Writer, t turns, chosen *regexp.Regexp, list bool) error {
 		if cells, err = tab.measure(t, tab.rows); err != nil {
 			return fmt.Errorf("%s: %w", tab.name, err)
 		}
-		_, err = fmt.Fprintf(out, "\n### %s (`%s`)\n\n%s", tab.title, tab.name, markdown(cells))
+		_, err = fmt.Fprintf(out, "\n### %s (`%s`)\n\n%s", tab.title, tab.name, markdown.Table(cells))
 	}
 	return err
 }

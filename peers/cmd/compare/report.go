@@ -3,8 +3,6 @@ package main
 import (
 	"fmt"
 	"math"
-	"strings"
-	"unicode/utf8"
 
 	"github.com/acecore/acecore/internal/bench/measure"
 )
@@ -42,28 +40,4 @@ func spread(s measure.Summary) string {
 		return ""
 	}
 	return " ± " + measure.Percent(s.Spread)
-}
-
-// markdown writes a table, padded so that it reads well on a terminal too.
-func markdown(cells [][]string) string {
-	widths := make([]int, len(cells[0]))
-	for _, row := range cells {
-		for i, cell := range row {
-			widths[i] = max(widths[i], utf8.RuneCountInString(cell))
-		}
-	}
-	var b strings.Builder
-	for n, row := range cells {
-		for i, cell := range row {
-			fmt.Fprintf(&b, "| %-*s ", widths[i], cell)
-		}
-		b.WriteString("|\n")
-		if n == 0 {
-			for _, w := range widths {
-				b.WriteString("|" + strings.Repeat("-", w+2))
-			}
-			b.WriteString("|\n")
-		}
-	}
-	return b.String()
 }
