@@ -98,6 +98,10 @@ func (m *matrix) readHeader() error {
 		}
 	}
 	for _, c := range names {
+		if m.withNotes && len(m.columns) > 0 && len(m.notes) < len(noteWords) && noteWords.is(c.text) {
+			m.notes = append(m.notes, c)
+			continue
+		}
 		if err := m.addNew(&m.receivers, c.text); err != nil {
 			return fmt.Errorf("column %s: %w", columnName(c.column), err)
 		}

@@ -63,8 +63,8 @@ var jsonMembers = []string{"senders", "receivers", "allow"}
 // parseJSON goes token by token. json.Unmarshal would drop the first of two
 // members with one name, and fill a list before its length could be checked.
 func parseJSON(data []byte) (*Policy, error) {
-	if !json.Valid(data) {
-		return nil, errors.New("the JSON is malformed")
+	if e, ok := errors.AsType[*json.SyntaxError](json.Unmarshal(data, new(json.RawMessage))); ok {
+		return nil, atLine(1+bytes.Count(data[:e.Offset], []byte("\n")), fmt.Errorf("the JSON is malformed: %s", rolename.Printable(e.Error())))
 	}
 	members := map[string]json.RawMessage{}
 	top := newJSONReader(data)

@@ -145,6 +145,9 @@ func checkCorner(corner string, line int, w *warnings) error {
 // checkTitle looks at a row above the header, or a note, for the same mistake. A
 // heading over the columns is as plain as a corner. Prose is not, and gets a warning.
 func (m *matrix) checkTitle(title row, w *warnings) error {
+	if err := checkLegend(title.text(), title.line, w); err != nil {
+		return err
+	}
 	for _, c := range title.cells {
 		all := words(c.text)
 		_, turned := readPlaces(phrasesOf(c.text))

@@ -76,3 +76,20 @@ func writeCell(csv *strings.Builder, text string) {
 	}
 	csv.WriteString(text)
 }
+
+// withoutFence drops the ``` lines around a whole file that was pasted from a page.
+// Every line keeps its number.
+func withoutFence(text string) string {
+	const fence = "```"
+	inner := trim(text)
+	if !strings.HasPrefix(inner, fence) || !strings.HasSuffix(inner, "\n"+fence) || strings.Count(inner, fence) != 2 {
+		return text
+	}
+	before, rest, _ := strings.Cut(text, fence)
+	language, body, _ := strings.Cut(rest, "\n")
+	if len(words(language)) > 1 { // it could be a rule
+		return text
+	}
+	body, _, _ = strings.Cut(body, fence)
+	return before + "\n" + body
+}

@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -13,21 +14,28 @@ import (
 // A matrix is a table with senders in rows and receivers in columns.
 type matrix struct {
 	roster
-	marks      vocabulary
+	reading
 	titles     []row // the first rows above the header, and notes below it
 	header     row
 	nameColumn int
 	corner     string
-	columns    []int // of each receiver, rising
-	lines      []int // of each sender
+	columns    []int  // of each receiver, rising
+	notes      []cell // the headings of the columns of notes
+	lines      []int  // of each sender
 	rows       []roleSet
 	wider      int // how many rows have one cell more than the header
 	tally      tally
 }
 
+// A reading is one way to tell names and marks from other text.
+type reading struct {
+	marks     vocabulary
+	withNotes bool // a column such as "Remarks" holds notes, and is no receiver
+}
+
 // readMatrix finds the names and the marks. [matrix.finish] then judges what they mean.
-func readMatrix(tables []table, marks vocabulary) (*matrix, error) {
-	m := &matrix{roster: newRoster(), marks: marks}
+func readMatrix(tables []table, how reading) (*matrix, error) {
+	m := &matrix{roster: newRoster(), reading: how}
 	t := m.chooseTable(tables)
 	header, r, err := m.findHeader(&t)
 	if err != nil {
@@ -96,6 +104,12 @@ func (m *matrix) readRow(r row) error {
 	var allowed roleSet
 	j := 0
 	for _, c := range r.cells[1:] {
+		if slices.ContainsFunc(m.notes, func(heading cell) bool { return heading.column == c.column }) {
+			if !m.marks.isName(c.text) {
+				return fmt.Errorf("column %s has both notes and marks; delete the notes", columnName(c.column))
+			}
+			continue
+		}
 		for j < len(m.columns) && m.columns[j] < c.column {
 			j++
 		}
@@ -132,7 +146,7 @@ func (m *matrix) finish() (*Policy, error) {
 		return nil, err
 	}
 	if !m.receivers.has(m.key(m.corner)) {
-		if err := checkCorner(m.corner, m.header.line, &general); err != nil {
+		if err := cmp.Or(checkCorner(m.corner, m.header.line, &general), checkLegend(m.corner, m.header.line, &general)); err != nil {
 			return nil, err
 		}
 	}
@@ -144,11 +158,14 @@ func (m *matrix) finish() (*Policy, error) {
 	if err := m.tally.check(len(m.rows)*len(m.columns), &general); err != nil {
 		return nil, err
 	}
+	for _, heading := range m.notes {
+		general.addf(m.header.line, "the column %s is read as notes, which allow and deny nothing", rolename.Quote(heading.text))
+	}
 	if _, ok := findPairColumns(m.header); ok && len(m.columns) == 1 {
 		general.addf(m.header.line, "this is read as a matrix with the one receiver %s, as its column holds only marks; "+
 			"if they are roles, use a rule file", rolename.Quote(m.receivers.names[0]))
 	}
-	return &Policy{m.senders.names, m.receivers.names, m.rows, slices.Concat(general.list(), titles.list(), m.doubtfulRoles())}, nil
+	return &Policy{m.senders.names, m.receivers.names, m.rows, slices.Concat(general.list(), titles.list(), m.doubtfulRoles(), m.lookalikes())}, nil
 }
 
 var everyoneWords = newWordList("all any anyone everyone everybody others default")

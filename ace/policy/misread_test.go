@@ -159,6 +159,7 @@ var otherTables = []string{
 var refusedTables = map[string]string{
 	"from,to\n":                             "line 1: no pair follows the header",
 	"from,to\na,b\nc,":                      "line 3: the row names no receiver",
+	"from,to,note\na,,later":                "line 2: the row names no receiver",
 	"from,to\na,b,c":                        `line 2: column C has "c", but no heading`,
 	"from,to\na,\"b, c\"":                   `line 2: "b, c" could be several roles`,
 	"from,to\na,b\n*,b":                     `line 3: "*" looks like a wildcard`,
@@ -185,4 +186,40 @@ func TestPairsAndMarkdown(t *testing.T) {
 	for _, file := range slices.Sorted(maps.Keys(refusedTables)) {
 		wantFileRefused(t, file, refusedTables[file])
 	}
+}
+
+func TestLegends(t *testing.T) {
+	const matrix = "\n,a,b\na,x,x\nb,,x"
+	for _, legend := range []string{"x = denied", "# X means blocked", "x: not allowed", "# blank = allowed; x = no access", "x = may not write"} {
+		wantFileRefused(t, legend+matrix, "says that x denies, but x allows")
+		wantFileRefused(t, matrix+"\n# "+legend, "says that x denies")
+	}
+	wantFileRefused(t, "x = forbidden"+matrix[1:], "line 1: \"x = forbidden\" says that x denies")
+	for _, title := range []string{"Forbidden flows", "Deny list", "Who may not write to whom"} {
+		wantPolicy(t, title+matrix, upward, "seems to speak of forbidden flows")
+		wantPolicy(t, title+"\n"+otherTables[0], upward, "seems to speak of forbidden flows")
+	}
+	for _, title := range []string{"# x = allowed, blank = denied", "Allowed and denied flows", "# All else is denied", "Access matrix"} {
+		wantPolicy(t, title+matrix, upward)
+	}
+}
+
+func TestColumnsOfNotes(t *testing.T) {
+	wantPolicy(t, "Role,a,b,Remarks\na,x,x,since May\nb,,x,", upward, `line 1: the column "Remarks" is read as notes`)
+	wantPolicy(t, "Role,a,Notes\na,x,\nb,,x", "a,Notes | a:x. | b:.x")
+	wantFileRefused(t, "Role,a,Notes\na,x,since May\nb,,x", "line 3: column C has both notes and marks")
+}
+
+func TestNamesThatLookAlike(t *testing.T) {
+	wantPolicy(t, "from,to\nward,lab\nward.,lab", "lab | ward:x | ward.:x", `"ward" and "ward." look alike, but are read as two roles`)
+	wantPolicy(t, ",top secret\ntop-secret,x", "top secret | top-secret:x", "look alike")
+	wantPolicy(t, ",lab\nｌａｂ,x", "lab | ｌａｂ:x", "look alike")
+	wantPolicy(t, ",1.1,11\n1.1,x,\n11,,x", "1.1,11 | 1.1:x. | 11:.x")
+}
+
+func TestFencedFiles(t *testing.T) {
+	wantPolicy(t, "```csv\n,a,b\na,x,x\nb,,x\n```\n", upward)
+	wantPolicy(t, "```\nbell-lapadula: a < b\n```", upward)
+	wantFileRefused(t, "\n```\nroles: a\na -> b\n```", `line 4: undeclared receiver "b"`)
+	wantFileRefused(t, "```json\n{\"senders\": [\n\"a\",]}\n```", "line 3: the JSON is malformed")
 }

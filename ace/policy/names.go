@@ -7,6 +7,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/acecore/acecore/internal/rolename"
 )
 
@@ -114,4 +116,34 @@ func isEnclosed(name string) bool {
 		}
 	}
 	return false
+}
+
+// lookalikes warns of names such as "ward" and "ward.". A table declares no roles,
+// so a slip in one name makes a second role.
+func (r *roster) lookalikes() []string {
+	var w warnings
+	warned := map[string]bool{}
+	first := map[string]string{} // by what is left of it without width, spaces and punctuation
+	for _, name := range slices.Concat(r.senders.names, r.receivers.names) {
+		bare := strings.Map(func(c rune) rune {
+			if c == ' ' || unicode.IsPunct(c) {
+				return -1
+			}
+			return c
+		}, rolename.Fold(norm.NFKC.String(name)))
+		switch other, ok := first[bare]; {
+		case !ok:
+			first[bare] = name
+		case other != name && !warned[name] && r.isOnOneSide(name, other):
+			warned[name] = true
+			w.add(fmt.Sprintf("%s and %s look alike, but are read as two roles", rolename.Quote(other), rolename.Quote(name)))
+		}
+	}
+	return w.list()
+}
+
+// isOnOneSide reports whether one of the names is only a sender or only a receiver.
+// A slip is seldom made twice.
+func (r *roster) isOnOneSide(names ...string) bool {
+	return slices.ContainsFunc(names, func(name string) bool { return r.senders.has(r.key(name)) != r.receivers.has(r.key(name)) })
 }

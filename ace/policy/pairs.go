@@ -18,6 +18,7 @@ type pairList struct {
 	allowed, denied []roleSet
 	flows           int
 	tally           tally
+	warnings        warnings
 }
 
 // pairColumns says what each column of a list of pairs holds.
@@ -30,7 +31,7 @@ type pairColumns struct {
 
 var (
 	verdictWords = newWordList("allow allowed permit permitted access action permission")
-	noteWords    = newWordList("note notes comment comments reason description purpose")
+	noteWords    = newWordList("note notes comment comments remark remarks reason justification description purpose")
 )
 
 // findPairColumns reports whether r has one heading for senders and one for receivers.
@@ -53,35 +54,43 @@ func findPairColumns(r row) (p pairColumns, ok bool) {
 	return p, p.from >= 0 && p.to >= 0
 }
 
-// findPairHeader returns the header of a list of pairs and the table below it.
-// stray is the line of a row above the header that may be a pair, or 0.
-func findPairHeader(tables []table) (header row, below table, stray int, ok bool) {
+// A pairHead is the start of a list of pairs.
+type pairHead struct {
+	titles []row
+	stray  int // the line of a title that may be a pair, or 0
+	header row
+	below  table
+}
+
+func findPairHead(tables []table) (pairHead, bool) {
 	for _, t := range tables {
-		stray = 0
+		var head pairHead
 		for range sampleRows {
 			r, err := t.next(nil)
 			if err != nil {
 				break
 			}
 			if _, ok := findPairColumns(r); ok && !r.isComment() {
-				return r, t, stray, true
+				head.header, head.below = r, t
+				return head, true
 			}
+			head.titles = append(head.titles, r)
 			if !r.isComment() && (len(r.cells) > 1 || hasArrow(r.first().text)) {
-				stray = r.line
+				head.stray = r.line
 			}
 		}
 	}
-	return row{}, table{}, 0, false
+	return pairHead{}, false
 }
 
 // isPairList reports whether text has the header of a list of pairs, with only
 // titles above it. A line of a rule file, such as "senders: a, from, to", is none.
 func isPairList(text string) bool {
-	header, _, stray, ok := findPairHeader(tablesIn(text))
-	if !ok || stray != 0 {
+	head, ok := findPairHead(tablesIn(text))
+	if !ok || head.stray != 0 {
 		return false
 	}
-	return !slices.ContainsFunc(header.cells, func(c cell) bool {
+	return !slices.ContainsFunc(head.header.cells, func(c cell) bool {
 		keyword, _ := cutKeyword(c.text)
 		return keyword != "" || hasArrow(c.text) || strings.Contains(c.text, "#")
 	})
@@ -89,18 +98,24 @@ func isPairList(text string) bool {
 
 // parsePairs reads a list of pairs, if one of the tables has the header of one.
 func parsePairs(tables []table) (p *Policy, isList bool, err error) {
-	header, t, stray, ok := findPairHeader(tables)
+	head, ok := findPairHead(tables)
 	if !ok {
 		return nil, false, nil
 	}
+	header, t := head.header, head.below
 	l := &pairList{roster: newRoster(), header: header}
 	l.pairColumns, _ = findPairColumns(header)
 	switch {
-	case stray != 0:
-		return nil, true, atLine(stray, fmt.Errorf("this could be a pair, but the header is on line %d; move it below, or start a title with #", header.line))
+	case head.stray != 0:
+		return nil, true, atLine(head.stray, fmt.Errorf("this could be a pair, but the header is on line %d; move it below, or start a title with #", header.line))
 	case len(l.unknown) > 0: // it might say "expired"
 		return nil, true, atLine(header.line, fmt.Errorf(`column %s: a list of pairs has no column %s; delete it, or head it "allowed" or "note"`,
 			columnName(l.unknown[0].column), rolename.Quote(l.unknown[0].text)))
+	}
+	for _, title := range head.titles {
+		if err := checkLegend(title.text(), title.line, &l.warnings); err != nil {
+			return nil, true, err
+		}
 	}
 	r, err := t.next(nil)
 	for ; err == nil; r, err = t.next(r.cells) {
@@ -114,11 +129,10 @@ func parsePairs(tables []table) (p *Policy, isList bool, err error) {
 	if l.flows == 0 {
 		return nil, true, atLine(header.line, errors.New("no pair follows the header"))
 	}
-	var w warnings
-	if err := l.tally.check(l.flows, &w); err != nil {
+	if err := l.tally.check(l.flows, &l.warnings); err != nil {
 		return nil, true, err
 	}
-	return &Policy{l.senders.names, l.receivers.names, l.allowed, w.list()}, true, nil
+	return &Policy{l.senders.names, l.receivers.names, l.allowed, slices.Concat(l.warnings.list(), l.lookalikes())}, true, nil
 }
 
 func (l *pairList) readRow(r row) error {

@@ -63,8 +63,8 @@ func Parse(data []byte) (*Policy, error) {
 }
 
 func parseText(text string) (*Policy, error) {
-	if isJSON(text) {
-		return parseJSON([]byte(trim(text)))
+	if text = withoutFence(text); isJSON(text) {
+		return parseJSON([]byte(text))
 	}
 	switch t, isMarkdown, err := fromMarkdown(text); {
 	case err != nil:
@@ -81,14 +81,17 @@ func parseText(text string) (*Policy, error) {
 // Marks such as y and n are also fair names for roles, and so are "from" and
 // "to". So a table that is a whole matrix with only the basic marks is read as that.
 func parseTable(tables []table) (*Policy, error) {
-	if m, err := readMatrix(tables, basicMarks); err == nil {
+	if m, err := readMatrix(tables, reading{marks: basicMarks}); err == nil {
 		return m.finish()
 	}
 	p, isList, listErr := parsePairs(tables)
 	if isList && listErr == nil {
 		return p, nil
 	}
-	m, err := readMatrix(tables, allMarks)
+	m, err := readMatrix(tables, reading{marks: allMarks})
+	if err != nil && !isList {
+		m, err = readMatrix(tables, reading{marks: allMarks, withNotes: true})
+	}
 	if err != nil {
 		return nil, cmp.Or(listErr, err)
 	}

@@ -47,6 +47,15 @@ type cell struct {
 func (r row) first() cell { return r.cells[0] }
 func (r row) last() cell  { return r.cells[len(r.cells)-1] }
 
+// text joins the cells of a title, in which a comma was punctuation.
+func (r row) text() string {
+	texts := make([]string, len(r.cells))
+	for i, c := range r.cells {
+		texts[i] = c.text
+	}
+	return strings.Join(texts, ", ")
+}
+
 func (r row) isComment() bool { return strings.HasPrefix(r.first().text, "#") }
 
 // next returns the next row that is not empty, in buf's memory, or io.EOF.

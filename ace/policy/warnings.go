@@ -18,12 +18,16 @@ type warnings struct {
 }
 
 func (w *warnings) addf(line int, format string, args ...any) {
+	w.add(atLine(line, fmt.Errorf(format, args...)).Error())
+}
+
+func (w *warnings) add(text string) {
 	const most = 20
 	if len(w.kept) == most {
 		w.more++
 		return
 	}
-	w.kept = append(w.kept, atLine(line, fmt.Errorf(format, args...)).Error())
+	w.kept = append(w.kept, text)
 }
 
 func (w *warnings) list() []string {
