@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/text/width"
 
-	"github.com/acecore/acecore/ace/policy"
+	"github.com/acecore/acecore/internal/rolename"
 )
 
 const (
@@ -19,7 +19,7 @@ const (
 
 // A drawing lays a policy out in lines.
 type drawing struct {
-	*policy.Policy
+	rights
 	senders, receivers []string
 	columns            int // of the screen
 	margin             int // columns for the senders' names
@@ -27,8 +27,8 @@ type drawing struct {
 
 // drawMatrix yields the lines of the first layout that fits: a table; a grid
 // with the receivers' names on stairs above it; or several such grids.
-func drawMatrix(p *policy.Policy, columns int) iter.Seq[string] {
-	d := &drawing{Policy: p, senders: p.Senders(), receivers: p.Receivers(), columns: columns}
+func drawMatrix(p rights, columns int) iter.Seq[string] {
+	d := &drawing{rights: p, senders: printable(p.Senders()), receivers: printable(p.Receivers()), columns: columns}
 	d.margin = max(min(widest(d.senders), columns/3), len(corner)) + 2
 	n := len(d.receivers)
 	if d.margin+screenWidth(strings.Join(d.receivers, "  ")) <= columns {
@@ -49,6 +49,14 @@ func drawMatrix(p *policy.Policy, columns int) iter.Seq[string] {
 			}
 		}
 	}
+}
+
+// printable escapes names in place. Those in another program's master key may be any text.
+func printable(names []string) []string {
+	for i, name := range names {
+		names[i] = rolename.Printable(name)
+	}
+	return names
 }
 
 func (d *drawing) table() []string {

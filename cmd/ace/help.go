@@ -9,8 +9,6 @@ import (
 
 func init() {
 	register(command{name: "demo", summary: "see it work, in one screen", order: 10, help: demoHelp, define: demoCommand})
-	register(command{name: "policy", summary: "draw and check a policy", order: 20, help: policyHelp, define: policyCommand})
-	register(command{name: "setup", summary: "make all the keys for a policy", order: 30, help: setupHelp, define: setupCommand})
 }
 
 // The manual pages and shell completions are made from these texts, by cmd/internal/dist.

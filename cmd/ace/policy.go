@@ -2,23 +2,31 @@ package main
 
 import (
 	"bufio"
+	"errors"
 	"fmt"
-	"math/big"
-	"math/bits"
+	"iter"
 	"os"
+	"slices"
 
 	"github.com/spf13/pflag"
 	"golang.org/x/term"
 
+	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/ace/policy"
+	"github.com/acecore/acecore/cmd/internal/keyguard"
+	"github.com/acecore/acecore/internal/rolename"
 )
 
-const policyHelp = `Usage: ace policy FILE
+func init() {
+	register(command{name: "policy", summary: "draw and check a policy", order: 20, help: policyHelp, define: policyCommand})
+}
 
-Draws who may write to whom. Warns of roles that nobody can reach, and of
-indirect flows: a writes to b and b to c, but a may not write to c.
+const policyHelp = `Usage: ace policy FILE [--sender ROLE | --receiver ROLE]
 
-FILE is a rule file:
+Draws who may write to whom. Warns of what may be misread, of roles that nobody
+can reach, and of indirect flows: a writes to b and b to c, but a not to c.
+
+FILE is a master key, or a rule file:
 
     senders: meter                   # "receivers:" declares the other side,
     roles: dispatch, relay           # and "roles:" both
@@ -27,44 +35,113 @@ FILE is a rule file:
     bell-lapadula: public < secret   # levels that write up; "biba:" down
     compartments: radar, sonar       # adds roles such as "secret+radar"
 
-or a matrix saved from a spreadsheet, with senders in rows:
+or a table in CSV or Markdown: pairs under "from,to", or senders in rows:
 
     from / to,ward,billing
     ward,x,x
     billing,,x
 
-Example:
+Examples:
     ace policy examples/substation.policy
+    ace policy keys/master.key --receiver vendor
 `
 
-func policyCommand(*pflag.FlagSet) action {
+func policyCommand(flags *pflag.FlagSet) action {
+	sender := flags.String("sender", "", "list only those whom `ROLE` may write to")
+	receiver := flags.String("receiver", "", "list only those who may write to `ROLE`")
 	return func(args []string) error {
 		if err := wantFiles(args, 1, 1); err != nil {
 			return err
 		}
-		p, err := loadPolicy(args[0])
+		if *sender != "" && *receiver != "" {
+			return usageError("--sender and --receiver exclude each other")
+		}
+		p, doubts, err := loadRights(args[0])
 		if err != nil {
 			return err
 		}
-		columns, _, err := term.GetSize(int(os.Stdout.Fd()))
-		if err != nil || columns <= 0 {
-			columns = 80
-		}
 		f := newFlows(p)
-		out := bufio.NewWriter(os.Stdout)
-		_, _ = fmt.Fprintf(out, "%s, %s, %d of %s allowed (x).\n", // Flush reports any error
-			count(len(f.senders), "sender"), count(len(f.receivers), "receiver"),
-			f.allowed(), count(len(f.senders)*len(f.receivers), "flow"))
-		for line := range drawMatrix(p, columns) {
-			_, _ = out.WriteString(line + "\n")
+		var lines iter.Seq[string]
+		switch {
+		case *sender != "":
+			lines, err = listPeers(*sender, "sender", f.senders, f.receivers, "%s may write to %d of %s", p.Allows)
+		case *receiver != "":
+			lines, err = listPeers(*receiver, "receiver", f.receivers, f.senders, "%s hears from %d of %s",
+				func(j, i int) bool { return p.Allows(i, j) })
+		default:
+			lines = overviewOf(p, f)
 		}
-		if err := out.Flush(); err != nil {
+		if err == nil {
+			err = showLines(lines)
+		}
+		if err == nil {
+			f.warn(doubts)
+		}
+		return err
+	}
+}
+
+func overviewOf(p rights, f *flows) iter.Seq[string] {
+	columns, _, err := term.GetSize(int(os.Stdout.Fd()))
+	if err != nil || columns <= 0 {
+		columns = 80
+	}
+	return chain(slices.Values([]string{f.summary() + " (x)."}), drawMatrix(p, columns))
+}
+
+// listPeers finds a typed name among the roles of one side, and lists the peers that it is linked to.
+func listPeers(typed, side string, roles, peers []string, heading string, linked func(role, peer int) bool) (iter.Seq[string], error) {
+	role, err := findRole(typed, side, roles)
+	if err != nil {
+		return nil, err
+	}
+	index := slices.Index(roles, role)
+	var lines []string
+	for k, peer := range peers {
+		if linked(index, k) {
+			lines = append(lines, "  "+rolename.Printable(peer))
+		}
+	}
+	first := fmt.Sprintf(heading, rolename.Quote(role), len(lines), count(len(peers), otherSide(side)))
+	if len(lines) > 0 {
+		first += ":"
+	}
+	return slices.Values(slices.Insert(lines, 0, first)), nil
+}
+
+func otherSide(side string) string {
+	if side == "sender" {
+		return "receiver"
+	}
+	return "sender"
+}
+
+// findRole returns a role's own spelling.
+func findRole(typed, side string, roles []string) (string, error) {
+	return deriveFor(typed, side, roles, func(role string) (string, error) { return role, nil })
+}
+
+func chain(parts ...iter.Seq[string]) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		for _, part := range parts {
+			for line := range part {
+				if !yield(line) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// showLines prints a result that may be too long to hold in memory.
+func showLines(lines iter.Seq[string]) error {
+	out := bufio.NewWriter(os.Stdout)
+	for line := range lines {
+		if _, err := out.WriteString(line + "\n"); err != nil {
 			return err
 		}
-		f.warnOfUnusedRoles()
-		f.warnOfIndirectFlows()
-		return nil
 	}
+	return out.Flush()
 }
 
 func loadPolicy(path string) (*policy.Policy, error) {
@@ -72,112 +149,42 @@ func loadPolicy(path string) (*policy.Policy, error) {
 	if err != nil {
 		return nil, err
 	}
+	defer clear(data)
+	if keyguard.Starts(data) { // in some forms, an error of the parser would quote it
+		return nil, fail("%s: %w: the file holds a key", inputName(path), policy.ErrInvalid)
+	}
+	return parsePolicy(path, data)
+}
+
+// loadRights reads a policy or a master key. doubts are the parser's warnings.
+func loadRights(path string) (r rights, doubts []string, err error) {
+	data, err := readWhole(path, "a policy", policy.MaxFileSize)
+	if err != nil {
+		return nil, nil, err
+	}
+	defer clear(data)
+	if keyguard.Starts(data) {
+		master, err := ace.ParseMasterKey(data)
+		if err != nil {
+			f := keyFailure(path, err)
+			if errors.Is(err, ace.ErrWrongKind) {
+				f = f.hint("of the keys, only %s holds the policy", masterFile)
+			}
+			return nil, nil, f
+		}
+		return master, nil, nil
+	}
+	p, err := parsePolicy(path, data)
+	if err != nil {
+		return nil, nil, err
+	}
+	return p, p.Warnings(), nil
+}
+
+func parsePolicy(path string, data []byte) (*policy.Policy, error) {
 	p, err := policy.Parse(data)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", inputName(path), err)
 	}
 	return p, nil
-}
-
-// flows holds a policy as sets, since it may have 4096³ paths of two steps.
-type flows struct {
-	senders, receivers []string
-	reach              []big.Int // for each sender, a bit for each receiver
-}
-
-func newFlows(p *policy.Policy) *flows {
-	f := &flows{senders: p.Senders(), receivers: p.Receivers()}
-	f.reach = make([]big.Int, len(f.senders))
-	for i := range f.senders {
-		words := make([]big.Word, len(f.receivers)/bits.UintSize+1)
-		for j := range f.receivers {
-			if p.Allows(i, j) {
-				words[j/bits.UintSize] |= 1 << (j % bits.UintSize)
-			}
-		}
-		f.reach[i].SetBits(words)
-	}
-	return f
-}
-
-func (f *flows) allowed() (n int) {
-	for i := range f.reach {
-		for _, word := range f.reach[i].Bits() {
-			n += bits.OnesCount(uint(word))
-		}
-	}
-	return n
-}
-
-func (f *flows) warnOfUnusedRoles() {
-	var reached big.Int
-	var silent, unreached warnings
-	for i, name := range f.senders {
-		reached.Or(&reached, &f.reach[i])
-		if f.reach[i].Sign() == 0 && silent.add() {
-			notef("warning: %q may write to nobody", name)
-		}
-	}
-	silent.finish("sender", "that may write to nobody")
-	for j, name := range f.receivers {
-		if reached.Bit(j) == 0 && unreached.add() {
-			notef("warning: nobody can reach %q", name)
-		}
-	}
-	unreached.finish("receiver", "that nobody can reach")
-}
-
-// warnOfIndirectFlows names each pair once. A longer path around the policy
-// always contains one of two steps, and a way back to the sender leaks nothing.
-func (f *flows) warnOfIndirectFlows() {
-	asSender := make(map[string]int)
-	for i, name := range f.senders {
-		asSender[name] = i
-	}
-	relays := make([]*big.Int, len(f.receivers)) // what each receiver reaches in turn
-	for j, name := range f.receivers {
-		relays[j] = new(big.Int)
-		if i, ok := asSender[name]; ok {
-			relays[j] = &f.reach[i]
-		}
-	}
-	var indirect warnings
-	var beyond big.Int
-	for a, sender := range f.senders {
-		direct := &f.reach[a]
-		beyond.SetInt64(0)
-		for b, onward := range relays {
-			if direct.Bit(b) == 1 {
-				beyond.Or(&beyond, onward)
-			}
-		}
-		beyond.AndNot(&beyond, direct)
-		for c, receiver := range f.receivers {
-			if beyond.Bit(c) == 0 || receiver == sender || !indirect.add() {
-				continue
-			}
-			b := 0
-			for direct.Bit(b)&relays[b].Bit(c) == 0 {
-				b++
-			}
-			notef("warning: indirect flow: %q -> %q -> %q, but %[1]q may not write to %[3]q", sender, f.receivers[b], receiver)
-		}
-	}
-	indirect.finish("indirect flow", "like these")
-}
-
-// warnings counts those of one kind, so that only the first are printed.
-type warnings int
-
-const shownWarnings = 20
-
-func (w *warnings) add() (shown bool) {
-	*w++
-	return *w <= shownWarnings
-}
-
-func (w *warnings) finish(noun, rest string) {
-	if *w > shownWarnings {
-		notef("warning: and %s %s", count(int(*w-shownWarnings), "more "+noun), rest)
-	}
 }

@@ -1,0 +1,118 @@
+package main
+
+import (
+	"cmp"
+	"encoding"
+	"errors"
+	"fmt"
+	"io/fs"
+	"path/filepath"
+	"runtime"
+	"sync/atomic"
+
+	"github.com/acecore/acecore/ace"
+	"github.com/acecore/acecore/cmd/internal/atomicfile"
+	"github.com/acecore/acecore/internal/cores"
+	"github.com/acecore/acecore/internal/rolename"
+)
+
+// folderEntries are what a key folder holds, in the order in which they appear.
+var folderEntries = []string{sendersDir, receiversDir, sanitizerFile, paramsFile, masterFile}
+
+// writeKeyFolder writes every key of the master key that makeMaster returns, or nothing.
+// It checks the folder first, since finding primes can take long.
+func writeKeyFolder(out string, makeMaster func() (*ace.MasterKey, error)) (*ace.MasterKey, error) {
+	dir, err := atomicfile.CreateDir(out, folderEntries...)
+	if err != nil {
+		return nil, neverOverwrite(err, "--out")
+	}
+	defer dir.Discard()
+	master, err := makeMaster()
+	if err != nil {
+		return nil, err
+	}
+	if err := writeKeys(dir, keyFiles(master)); err != nil {
+		return nil, err
+	}
+	if err := dir.Commit(); err != nil {
+		return nil, neverOverwrite(err, "--out")
+	}
+	return master, nil
+}
+
+func neverOverwrite(err error, flag string) error {
+	if e, ok := errors.AsType[*fs.PathError](err); ok && errors.Is(err, fs.ErrExist) {
+		return fail("%s exists already, and keys are never overwritten", e.Path).hint("give %s another name", flag)
+	}
+	return err
+}
+
+// withProgress returns a Parallel over all cores that counts its tasks on a terminal.
+func withProgress(doing string) ace.Parallel {
+	return func(n int, task func(int)) {
+		var done atomic.Int64
+		defer stderr.Show(func() string { return fmt.Sprintf("%s: %d of %d", doing, done.Load(), n) })()
+		cores.Run(n, func(i int) {
+			task(i)
+			done.Add(1)
+		})
+	}
+}
+
+// A keyFile derives its key only when it is written: each holds all the parameters.
+type keyFile struct {
+	name   string
+	mode   fs.FileMode
+	derive func() (encoding.TextMarshaler, error)
+}
+
+func keyFiles(m *ace.MasterKey) []keyFile {
+	type key = encoding.TextMarshaler
+	files := []keyFile{
+		{masterFile, secretMode, func() (key, error) { return m, nil }},
+		{paramsFile, publicMode, func() (key, error) { return m.Params(), nil }},
+		{sanitizerFile, secretMode, func() (key, error) { return m.SanitizerKey(), nil }},
+	}
+	for _, role := range m.Senders() {
+		files = append(files, keyFile{roleFile(sendersDir, role), secretMode, func() (key, error) { return m.SenderKey(role) }})
+	}
+	for _, role := range m.Receivers() {
+		files = append(files, keyFile{roleFile(receiversDir, role), secretMode, func() (key, error) { return m.ReceiverKey(role) }})
+	}
+	return files
+}
+
+func roleFile(dir, role string) string {
+	name := rolename.KeyFile(role, runtime.GOOS)
+	if name != role+".key" {
+		notef("warning: %s cannot be a file's name here; its key is %s", rolename.Quote(role), filepath.Join(dir, name))
+	}
+	return filepath.Join(dir, name)
+}
+
+func writeKeys(dir *atomicfile.Dir, files []keyFile) error {
+	errs := make([]error, len(files))
+	var failed atomic.Bool
+	withProgress("writing keys")(len(files), func(i int) {
+		if failed.Load() {
+			return
+		}
+		if errs[i] = files[i].write(dir); errs[i] != nil {
+			failed.Store(true)
+		}
+	})
+	return cmp.Or(errs...)
+}
+
+func (f keyFile) write(dir *atomicfile.Dir) error {
+	key, err := f.derive()
+	if err != nil {
+		return err
+	}
+	text, err := key.MarshalText()
+	if err != nil {
+		return err
+	}
+	defer clear(text)
+	return dir.WriteFile(f.name, text, f.mode)
+}
