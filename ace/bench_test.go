@@ -1,15 +1,18 @@
-package ace
+package ace_test
 
 import (
 	"bytes"
 	"crypto/sha256"
 	"fmt"
 	"testing"
+
+	"golang.org/x/crypto/chacha20poly1305"
+
+	. "github.com/acecore/acecore/ace"
 )
 
 func benchWorld(roles int, c Config) *world {
-	m := sure(Setup(numberedPolicy(1, roles, allowAll), c))
-	return &world{system: m.get().system, sanitizer: m.SanitizerKey(), senders: []*SenderKey{sure(m.SenderKey("role0"))}}
+	return worldOf(sure(Setup(numberedPolicy(1, roles, allowAll), c)))
 }
 
 func benchSanitize(b *testing.B, w *world, batch int) {
@@ -34,12 +37,11 @@ func BenchmarkLargeCells(b *testing.B) {
 	const size = 1 << 20
 	b.Run("sanitize", func(b *testing.B) { benchSanitize(b, benchWorld(8, Config{Capacity: size}), 1) })
 	b.Run("symmetric", func(b *testing.B) {
-		x, in, out := newBox([keySize]byte{}), make([]byte, size+tagSize), make([]byte, size+tagSize)
-		x.seal(in, nil)
+		aead, nonce := sure(chacha20poly1305.New(make([]byte, chacha20poly1305.KeySize))), make([]byte, chacha20poly1305.NonceSize)
+		in, out := aead.Seal(nil, nonce, make([]byte, size), nil), make([]byte, size+aead.Overhead())
 		b.SetBytes(size)
 		for b.Loop() {
-			x.open(out, in, nil)
-			x.seal(out, nil)
+			aead.Seal(out[:0], nonce, sure(aead.Open(out[:0], nonce, in, nil)), nil)
 			sha256.Sum256(out)
 		}
 	})

@@ -2,10 +2,11 @@ package ace
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"io"
-	"io/fs"
+
+	"github.com/acecore/acecore/ace/internal/board"
+	"github.com/acecore/acecore/internal/cell"
 )
 
 // BoardOptions tune a [BoardReader]. The zero value keeps all messages in memory.
@@ -44,16 +45,20 @@ type Spool interface {
 	io.Closer
 }
 
-func (o BoardOptions) withDefaults() (BoardOptions, error) {
+// forKey checks the options, and fills in their defaults.
+func (o BoardOptions) forKey(p *cell.Params) (b board.Options, err error) {
 	if o.MaxOpen < 0 || o.MaxMemory < 0 || o.MaxSpooled < 0 || o.MaxDelivered < 0 {
-		return o, fmt.Errorf("%w: a cap of the board reader is negative", ErrConfig)
+		return b, fmt.Errorf("%w: a cap of the board reader is negative", ErrConfig)
 	}
 	if o.NewSpool != nil {
 		o.MaxMemory = cmp.Or(o.MaxMemory, 8<<20)
+		b.NewSpool = func() (board.Spool, error) { return o.NewSpool() }
 	}
-	o.MaxMemory, o.MaxSpooled = cmp.Or(o.MaxMemory, 256<<20), cmp.Or(o.MaxSpooled, 64<<30)
-	o.MaxOpen, o.MaxDelivered = cmp.Or(o.MaxOpen, 1024), cmp.Or(o.MaxDelivered, 65536)
-	return o, nil
+	b.MaxMemory, b.MaxSpooled = cmp.Or(o.MaxMemory, 256<<20), cmp.Or(o.MaxSpooled, 64<<30)
+	b.MaxOpen, b.MaxDelivered = cmp.Or(o.MaxOpen, 1024), cmp.Or(o.MaxDelivered, 65536)
+	b.Parallel, b.Report = cell.Parallel(o.Parallel), o.Report
+	b.Batch, err = o.batch(p, p.ReadChunk)
+	return b, err
 }
 
 // BoardStats count what a [BoardReader] has met so far.
@@ -68,12 +73,7 @@ type BoardStats struct {
 // A BoardReader finds one receiver's messages on a board: sanitized cells one
 // after another, which may be interleaved, out of order, repeated or damaged.
 // It is not safe for concurrent use.
-type BoardReader struct {
-	scanner   hidden[scanner]
-	assembler hidden[assembler]
-	current   *Message
-	err       error
-}
+type BoardReader struct{ reader cell.Handle[*board.Reader] }
 
 // NewBoardReader returns a reader of the board in src. Call [BoardReader.Close]
 // when done. It fails with [ErrConfig] in a bare system.
@@ -84,18 +84,21 @@ func (k *ReceiverKey) NewBoardReader(src io.Reader, o BoardOptions) (*BoardReade
 		return nil, errNoKey()
 	case src == nil:
 		return nil, errNilStream()
-	case r.bare():
+	case r.Params().Bare():
 		return nil, errBareStream()
 	}
-	o, err := o.withDefaults()
+	options, err := o.forKey(r.Params())
 	if err != nil {
 		return nil, err
 	}
-	batch, err := o.batch(r.system, 1)
-	if err != nil {
-		return nil, err
+	return &BoardReader{cell.Hide(board.NewReader(r, src, options))}, nil
+}
+
+func (b *BoardReader) get() *board.Reader {
+	if b == nil {
+		return nil
 	}
-	return &BoardReader{scanner: hide(newScanner(r, src, batch, o.Parallel)), assembler: hide(newAssembler(r.capacity, o))}, nil
+	return b.reader.Get()
 }
 
 // Next returns the next message to become complete, as soon as its last missing
@@ -106,60 +109,40 @@ func (k *ReceiverKey) NewBoardReader(src io.Reader, o BoardOptions) (*BoardReade
 // the end of the board Next reports the incomplete messages and returns [io.EOF].
 // Any other error comes from the source or a spool. All errors are final.
 func (b *BoardReader) Next() (*Message, error) {
-	if b == nil || b.scanner == nil {
+	if b.get() == nil {
 		return nil, errNoKey()
 	}
-	if b.err == nil {
-		b.err = b.current.close()
-		b.current = nil
-	}
-	for b.err == nil && b.current == nil {
-		b.current, b.err = b.step()
-	}
-	if b.err != nil {
-		return nil, b.err
-	}
-	return b.current, nil
-}
-
-// step handles one cell.
-func (b *BoardReader) step() (*Message, error) {
-	a := b.assembler()
-	got, err := b.scanner().next()
-	switch {
-	case err != nil:
-		if closeErr := a.abandonAll(); closeErr != nil && atEnd(err) {
-			return nil, closeErr
-		}
-		return nil, err
-	case got.err == nil:
-		a.stats.Read++
-		return a.add(got.frame)
-	case errors.Is(got.err, ErrNotForReceiver):
-		a.stats.NotForReceiver++
-	case errors.Is(got.err, ErrInvalid):
-		a.report(&a.stats.Invalid, got.err)
-	default:
-		a.report(&a.stats.Damaged, got.err)
-	}
-	return nil, nil
+	m, err := b.get().Next()
+	return (*Message)(m), err
 }
 
 // Stats returns the counts so far.
 func (b *BoardReader) Stats() BoardStats {
-	if b == nil || b.assembler == nil {
+	if b.get() == nil {
 		return BoardStats{}
 	}
-	return b.assembler().stats
+	return BoardStats(b.get().Stats())
 }
 
 // Close closes all spools, and reports the messages that are still open as
-// incomplete. It does not close the source. Next then fails with [fs.ErrClosed].
+// incomplete. It does not close the source. Next then fails with [io/fs.ErrClosed].
 func (b *BoardReader) Close() error {
-	if b == nil || b.assembler == nil {
+	if b.get() == nil {
 		return nil
 	}
-	err := errors.Join(b.current.close(), b.assembler().abandonAll())
-	b.current, b.err = nil, fs.ErrClosed
-	return err
+	return b.get().Close()
 }
+
+// A Message is a complete message from a [BoardReader]. All of it has been checked.
+// A nil or zero Message is empty.
+type Message board.Message
+
+// ID returns the random id that the sender gave the message. It names nobody, and
+// all receivers see the same one. A corrupt sender can give two messages one id.
+func (m *Message) ID() [32]byte { return (*board.Message)(m).ID() }
+
+// Size returns the message's whole length in bytes.
+func (m *Message) Size() int64 { return (*board.Message)(m).Size() }
+
+// Read reads the message. It fails with [io/fs.ErrClosed] once the reader has moved on.
+func (m *Message) Read(p []byte) (n int, err error) { return (*board.Message)(m).Read(p) }

@@ -1,4 +1,4 @@
-package ace
+package ace_test
 
 import (
 	"bytes"
@@ -10,6 +10,11 @@ import (
 	"strings"
 	"testing"
 	"testing/iotest"
+
+	. "github.com/acecore/acecore/ace"
+	"github.com/acecore/acecore/ace/internal/spooltest"
+	"github.com/acecore/acecore/internal/flat"
+	"github.com/acecore/acecore/internal/wire"
 )
 
 func TestBoardInAnyOrder(t *testing.T) {
@@ -33,21 +38,21 @@ func TestBoardInAnyOrder(t *testing.T) {
 		for _, c := range cells {
 			if board = append(board, c.cell...); !seen[string(c.cell)] {
 				seen[string(c.cell)] = true
-				if count[c.message]++; count[c.message] == w.frames(piece{data: messages[c.message]}) {
+				if count[c.message]++; count[c.message] == max(flat.Count(len(messages[c.message]), w.capacity), 1) {
 					want = append(want, messages[c.message])
 				}
 			}
 		}
 		board = append(board, w.post(public, noise(9, 65))[round%2]...)
-		spools := new(spoolRack)
-		o := BoardOptions{StreamOptions: StreamOptions{allAtOnce, round * 1000}, NewSpool: spools.add, MaxMemory: int64(round%2) * 800}
+		spools := new(spooltest.Rack)
+		o := BoardOptions{StreamOptions: StreamOptions{Parallel: allAtOnce, BatchBytes: round * 1000}, NewSpool: from(spools), MaxMemory: int64(round%2) * 800}
 		log := readBoard(t, w.receivers[secret], bytes.NewReader(board), o)
 		stats := BoardStats{Read: int64(len(cells) + 1), NotForReceiver: 1, Invalid: 1, Delivered: 4, Incomplete: 1}
 		if !log.gave(want...) || log.stats != stats || !errors.Is(log.reports[0], ErrInvalid) || !errors.Is(log.reports[1], ErrIncomplete) {
 			t.Fatalf("round %d: %+v, %v", round, log.stats, log.reports)
 		}
-		if spools.open != 0 || (spools.made > 0) != (round%2 == 1) {
-			t.Errorf("round %d: %d spools made, %d left open", round, spools.made, spools.open)
+		if spools.Open != 0 || (spools.Made > 0) != (round%2 == 1) {
+			t.Errorf("round %d: %d spools made, %d left open", round, spools.Made, spools.Open)
 		}
 	}
 }
@@ -71,7 +76,7 @@ func TestDamageCostsOnlyTheCellsThatItTouches(t *testing.T) {
 	for i := 1; i < len(b); i += stride() {
 		check("a cut", i, b[:i])
 		// The other kinds need every offset only near the ends.
-		if i < 2*prefixSize || i > len(b)-4*stampSize || i%16 == 0 {
+		if i < 2*wire.PrefixSize || i > len(b)-4*stampSize || i%16 == 0 {
 			check("a flip", i, withBitFlipped(b, i))
 			check("a lost start", i, b[i:])
 			check("a lost byte", i, b[:i], b[i+1:])
@@ -103,7 +108,7 @@ func TestDamageTakesLinearWork(t *testing.T) {
 		tasks += n
 		allAtOnce(n, task)
 	}
-	board := bytes.Repeat(w.sanitizedPrefix, cells*w.sanitizedSize()/prefixSize)
+	board := bytes.Repeat(w.sanitizedPrefix, cells*w.sanitizedSize()/wire.PrefixSize)
 	log := readBoard(t, w.receivers[public], bytes.NewReader(board), BoardOptions{StreamOptions: StreamOptions{Parallel: counting}})
 	if log.stats.Damaged < cells || tasks > 2*cells {
 		t.Errorf("%d tasks for %d damaged cells", tasks, log.stats.Damaged)
@@ -111,19 +116,19 @@ func TestDamageTakesLinearWork(t *testing.T) {
 }
 
 func TestBoardClose(t *testing.T) {
-	w, spools := newWorld(Ristretto255, 64), new(spoolRack)
+	w, spools := newWorld(Ristretto255, 64), new(spooltest.Rack)
 	unfinished := w.post(public, noise(1, 65))[0]
 	board := slices.Concat(unfinished, slices.Concat(w.post(public, noise(2, 65))...), slices.Concat(w.post(public, noise(3, 65))...))
-	r := sure(w.receivers[public].NewBoardReader(bytes.NewReader(board), BoardOptions{NewSpool: spools.add, MaxMemory: 1}))
+	r := sure(w.receivers[public].NewBoardReader(bytes.NewReader(board), BoardOptions{NewSpool: from(spools), MaxMemory: 1}))
 	first, second := sure(r.Next()), sure(r.Next())
-	if first.ID() == second.ID() || !errors.Is(errorOf(first.Read(board)), fs.ErrClosed) || spools.open != 2 {
-		t.Errorf("the first message outlived its turn; %d spools are open", spools.open)
+	if first.ID() == second.ID() || !errors.Is(errorOf(first.Read(board)), fs.ErrClosed) || spools.Open != 2 {
+		t.Errorf("the first message outlived its turn; %d spools are open", spools.Open)
 	}
 	if err := iotest.TestReader(second, noise(3, 65)); err != nil {
 		t.Error(err)
 	}
-	if err := errors.Join(r.Close(), r.Close()); err != nil || spools.open != 0 || r.Stats().Incomplete != 1 || !errors.Is(errorOf(r.Next()), fs.ErrClosed) {
-		t.Errorf("after Close: %v, %d spools open, %+v", err, spools.open, r.Stats())
+	if err := errors.Join(r.Close(), r.Close()); err != nil || spools.Open != 0 || r.Stats().Incomplete != 1 || !errors.Is(errorOf(r.Next()), fs.ErrClosed) {
+		t.Errorf("after Close: %v, %d spools open, %+v", err, spools.Open, r.Stats())
 	}
 }
 
@@ -131,70 +136,18 @@ func TestSpoolFailures(t *testing.T) {
 	w := newWorld(Ristretto255, 64)
 	board := slices.Concat(w.post(public, noise(1, 200))...)
 	for _, step := range []string{"create", "write", "read", "close"} {
-		spools := &spoolRack{failAt: step}
-		r := sure(w.receivers[public].NewBoardReader(bytes.NewReader(board), BoardOptions{NewSpool: spools.add, MaxMemory: 100}))
+		spools := &spooltest.Rack{FailAt: step}
+		r := sure(w.receivers[public].NewBoardReader(bytes.NewReader(board), BoardOptions{NewSpool: from(spools), MaxMemory: 100}))
 		m, err := r.Next()
 		if err == nil {
 			err = errorOf(io.ReadAll(m))
 		}
-		if err = errors.Join(err, r.Close()); !errors.Is(err, errDiskFull) || spools.open != 0 {
-			t.Errorf("failing to %s: %v, with %d spools open", step, err, spools.open)
+		if err = errors.Join(err, r.Close()); !errors.Is(err, spooltest.ErrFull) || spools.Open != 0 {
+			t.Errorf("failing to %s: %v, with %d spools open", step, err, spools.Open)
 		}
 	}
 }
 
-var errDiskFull = errors.New("disk full")
-
-// A spoolRack makes spools in memory, and counts them.
-type spoolRack struct {
-	failAt     string
-	forget     bool // keep no data
-	made, open int
-	bytes      int64 // in open spools
-}
-
-func (r *spoolRack) fail(step string) error {
-	if r.failAt == step {
-		return errDiskFull
-	}
-	return nil
-}
-
-func (r *spoolRack) add() (Spool, error) {
-	if err := r.fail("create"); err != nil {
-		return nil, err
-	}
-	r.made++
-	r.open++
-	return &rackSpool{rack: r}, nil
-}
-
-type rackSpool struct {
-	rack *spoolRack
-	size int64
-	data []byte
-}
-
-func (s *rackSpool) WriteAt(p []byte, offset int64) (int, error) {
-	end := max(s.size, offset+int64(len(p)))
-	s.rack.bytes += end - s.size
-	if !s.rack.forget {
-		s.data = append(s.data, make([]byte, end-s.size)...)
-		copy(s.data[offset:], p)
-	}
-	s.size = end
-	return len(p), s.rack.fail("write")
-}
-
-func (s *rackSpool) ReadAt(p []byte, offset int64) (int, error) {
-	if err := s.rack.fail("read"); err != nil {
-		return 0, err
-	}
-	return bytes.NewReader(s.data).ReadAt(p, offset)
-}
-
-func (s *rackSpool) Close() error {
-	s.rack.open--
-	s.rack.bytes -= s.size
-	return s.rack.fail("close")
+func from(r *spooltest.Rack) func() (Spool, error) {
+	return func() (Spool, error) { return r.New() }
 }

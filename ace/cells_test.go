@@ -1,13 +1,16 @@
-package ace
+package ace_test
 
 import (
 	"bytes"
-	"crypto"
 	"errors"
 	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
+
+	. "github.com/acecore/acecore/ace"
+	"github.com/acecore/acecore/internal/check/spec"
+	"github.com/acecore/acecore/internal/flat"
 )
 
 func TestExactlyTheAllowedReceiversRead(t *testing.T) {
@@ -15,16 +18,16 @@ func TestExactlyTheAllowedReceiversRead(t *testing.T) {
 		eachMode(t, suite, func(t *testing.T, w *world) {
 			rng := rand.New(rand.NewPCG(1, uint64(w.capacity)))
 			lengths := []int{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 50}
-			if suite != Ristretto255 {
+			if slow(suite) {
 				lengths = map[Suite][]int{Paillier2048: {0, 1, 6}, Paillier3072: {2}}[suite]
 			} else if testing.Short() {
 				lengths = []int{0, 1, 5}
 			}
 			for _, length := range lengths {
-				if suite == Ristretto255 {
+				if !slow(suite) {
 					rights := rng.Uint64()
 					p := numberedPolicy(1+rng.IntN(5), 1+rng.IntN(9), func(i, j int) bool { return rights>>(9*i+j)&1 == 1 })
-					w = worldOf(sure(Setup(p, Config{Bare: w.bare(), Capacity: w.capacity})))
+					w = worldOf(sure(Setup(p, Config{Suite: suite, Bare: w.bare(), Capacity: w.capacity})))
 					checkBatch(t, w, rng, length, p.Allows)
 				} else {
 					checkBatch(t, w, rng, length, func(i, j int) bool { return i <= j })
@@ -48,7 +51,7 @@ func checkBatch(t *testing.T, w *world, rng *rand.Rand, length int, allows func(
 	}
 	for c := range length {
 		for j, k := range w.receivers {
-			got, err := k.Decrypt(nil, at(out, c, w.sanitizedSize()))
+			got, err := k.Decrypt(nil, flat.At(out, c, w.sanitizedSize()))
 			allowed, want := allows(senders[c], j), error(nil)
 			if !allowed && !w.bare() {
 				want = ErrNotForReceiver
@@ -109,7 +112,9 @@ func invalidCell(w *world) []byte {
 }
 
 func TestFrameRules(t *testing.T) {
-	w, key := newWorld(Ristretto255, 64), newMessageKey()
+	const lengthAt, lastAt, dataAt = 40, 44, 48
+	w, seed := newWorld(Ristretto255, 64), noise(1, 32)
+	sanitizer, reader := spec.Split(w.sanitizer), spec.Split(w.receivers[public])
 	for name, change := range map[string]func(b []byte){
 		"":                    func([]byte) {},
 		"length past the end": func(b []byte) { b[lengthAt+3] = 65 },
@@ -119,36 +124,37 @@ func TestFrameRules(t *testing.T) {
 		"spare byte":          func(b []byte) { b[dataAt-1] = 1 },
 		"padding":             func(b []byte) { b[dataAt+63] = 1 },
 		"empty and not first": func(b []byte) { b[lengthAt+3], b[dataAt] = 0, 0 },
-		"another id":          func(b []byte) { copy(b, newMessageKey()[32:]) },
+		"another id":          func(b []byte) { copy(b, sanitizer.Content(noise(2, 32), spec.Frame{})[:32]) },
 	} {
-		b := make([]byte, w.frameSize())
-		w.writeFrame(b, piece{key, 7, []byte{1}, true})
-		change(b)
-		copy(b[dataAt+64:], sure(key.Sign(nil, w.signedText(b[:dataAt+64]), crypto.Hash(0))))
-		if _, ok := w.readFrameVarTime(b); ok != (name == "") {
-			t.Errorf("%q: accepted is %v", name, ok)
+		content := sanitizer.Content(seed, spec.Frame{Index: 7, Last: true, Data: []byte{1}})
+		change(content)
+
+		// Put the frame in the place of a sound cell's, and wrap B for the new body.
+		s := sure(sanitizer.Unseal(w.seal(public, nil)))
+		b, k := s.BodyKeyOfSlot(public, reader.DK, nil), reader.Scheme(public).Dec(reader.DK, s.Entries[public].Load)
+		s.Body = spec.Box(b, nil, sanitizer.Sign(seed, content))
+		s.Entries[public].Wrap = spec.XOR(b, s.WrapPad(public, k))
+
+		want := ErrInvalid
+		if name == "" {
+			want = ErrIncomplete
+		}
+		if _, err := w.receivers[public].Decrypt(nil, w.pass(s.Bytes())); !errors.Is(err, want) {
+			t.Errorf("%q: got %v, want %v", name, err, want)
 		}
 	}
 }
 
 // positions returns the offsets to try in a cell: all of them, unless that is slow.
 func positions(w *world, size int) (list []int) {
-	step := stride()
-	if w.suite != Ristretto255 {
+	step := stride() + 2*(size/1500) // odd, so that it meets every place in a word
+	if slow(w.suite) {
 		step = size / 3
 	}
 	for i := 0; i < size-1; i += step {
 		list = append(list, i)
 	}
 	return append(list, size-1)
-}
-
-func eachSuiteOnce(t *testing.T, capacity int, f func(t *testing.T, w *world)) {
-	for suite := range Suite(len(suites)) {
-		if suite == Ristretto255 || !testing.Short() {
-			t.Run(suite.String(), func(t *testing.T) { f(t, newWorld(suite, capacity)) })
-		}
-	}
 }
 
 func TestAnyChangeToASealedCellGivesCover(t *testing.T) {
@@ -170,7 +176,7 @@ func TestAnyChangeToASanitizedCellIsDamage(t *testing.T) {
 		cell := w.post(public, message)[0]
 		for i := 0; i < len(cell); i += stride() {
 			for j, changed := range [][]byte{withBitFlipped(cell, i), cell[:i]} {
-				if stamp := i - w.signedSize(); j == 0 && stamp >= 0 && stamp/stampSize != secret {
+				if stamp := i - (len(cell) - 3*stampSize); w.suite != Compact && j == 0 && stamp >= 0 && stamp/stampSize != secret {
 					if stamp%stampSize == 0 && !w.reads(secret, changed, message) {
 						t.Fatalf("byte %d, in another's stamp, hid the message", i)
 					}
@@ -193,7 +199,7 @@ func TestAnyChangeToABareCiphertextCostsItsSlot(t *testing.T) {
 			}
 			for j, k := range w.receivers {
 				flipped, cut := sure(k.Decrypt(nil, out[:len(out)/2])), sure(k.Decrypt(nil, out[len(out)/2:]))
-				if bytes.Equal(flipped, message) != (i/(2*w.half) != j) || bytes.Equal(cut, message) {
+				if bytes.Equal(flipped, message) != (i/(4*w.width) != j) || bytes.Equal(cut, message) {
 					t.Fatalf("byte %d: receiver %d got the wrong result", i, j)
 				}
 			}
@@ -271,7 +277,7 @@ func TestKeysFromManyGoroutines(t *testing.T) {
 	eachSuite(t, func(t *testing.T, suite Suite) {
 		eachMode(t, suite, func(t *testing.T, w *world) {
 			sanitizer := w.sanitizer.WithFilter(NewReplayFilter(100, nil))
-			allAtOnce(map[Suite]int{Ristretto255: 12, Paillier2048: 3, Paillier3072: 2}[suite], func(i int) {
+			allAtOnce(map[Suite]int{Ristretto255: 12, Compact: 12, PostQuantum: 12, Paillier2048: 3, Paillier3072: 2}[suite], func(i int) {
 				message := w.message()
 				sender := []*SenderKey{w.senders[public], sure(w.master.SenderKey("secret"))}[i%3/2]
 				out, _ := sanitizer.Sanitize(nil, sure(sender.Encrypt(nil, message)))

@@ -15,7 +15,8 @@
 // A message travels as cells of one fixed size. For messages of any size and for
 // boards that mix many, use [SenderKey.NewWriter], [SanitizerKey.SanitizeStream]
 // and [ReceiverKey.NewBoardReader]. A sanitizer that faces a network needs a
-// [ReplayFilter].
+// [ReplayFilter]. [MasterKey.Update] changes the policy and revokes keys. Package
+// [github.com/acecore/acecore/ace/client] moves files and lines through a gateway.
 //
 // Keys are immutable, apart from their Unmarshal methods, and safe for concurrent
 // use. They print no secret under fmt or log/slog, even inside a struct. Only

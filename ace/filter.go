@@ -10,9 +10,10 @@ import (
 // It must be safe for concurrent use if the key is used so.
 type Filter interface {
 	// Admit reports whether to let a cell through. It is asked once for each cell
-	// whose seal opened, in the order of the input. id is the cell's ephemeral key
-	// E, and sent is the sender's clock in whole minutes, at most the year 9999.
-	// Nobody but the sender can change either.
+	// that would otherwise pass, in the order of the input. id is a hash of the cell's
+	// ephemeral key and its gates, so only a party with the same write secrets can
+	// make another cell with that id. sent is the sender's clock in whole minutes,
+	// at most the year 9999. Nobody but the sender can change either.
 	Admit(id [32]byte, sent time.Time) bool
 }
 
@@ -81,9 +82,3 @@ func (f *ReplayFilter) Admit(id [32]byte, sent time.Time) bool {
 }
 
 func unixMinute(t time.Time) int64 { return t.Unix() / 60 }
-
-// minuteTime undoes unixMinute, up to a limit that keeps time.Time's arithmetic exact.
-func minuteTime(minute uint64) time.Time {
-	const endOfYear9999 = 4223371679
-	return time.Unix(int64(min(minute, endOfYear9999))*60, 0)
-}

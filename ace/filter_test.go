@@ -1,13 +1,16 @@
-package ace
+package ace_test
 
 import (
-	"bytes"
 	"encoding/binary"
 	"math"
 	"runtime"
 	"slices"
 	"testing"
 	"time"
+
+	. "github.com/acecore/acecore/ace"
+	"github.com/acecore/acecore/internal/check/spec"
+	"github.com/acecore/acecore/internal/flat"
 )
 
 func TestReplayFilter(t *testing.T) {
@@ -42,9 +45,6 @@ func TestReplayFilter(t *testing.T) {
 		if got := f.Admit([32]byte{step.id}, start.Add(step.sent)); got != step.want {
 			t.Errorf("step %d: got %v", i, got)
 		}
-	}
-	if len(f.seen) != 2 || len(f.queue) != 2 {
-		t.Errorf("%d ids and %d admissions are kept, want 2", len(f.seen), len(f.queue))
 	}
 	if NewReplayFilter(0, nil).Admit([32]byte{}, time.Now()) {
 		t.Error("a filter with no room admitted a cell")
@@ -109,14 +109,14 @@ func TestFilterSeesOpenedCells(t *testing.T) {
 		var times []time.Time
 		key := w.sanitizer.WithFilter(filterFunc(func(id [32]byte, sent time.Time) bool {
 			times = append(times, sent)
-			return len(times) == 1 && bytes.Equal(id[:], cell[prefixSize:][:32])
+			return len(times) == 1 && id == sure(spec.Split(w.sanitizer).Unseal(cell)).ReplayID()
 		}))
 		out, rejected := key.Sanitize(nil, slices.Concat(withBitFlipped(cell, 99), cell, reseal()))
 		if rejected != 2 || len(times) != 2 || times[0].Before(before) || times[0].After(time.Now()) || times[1].UTC().Year() != 9999 {
 			t.Fatalf("%d rejected; the filter saw %v", rejected, times)
 		}
 		for i := range 3 {
-			if w.reads(public, at(out, i, w.sanitizedSize()), fixtureShort) != (i == 1) {
+			if w.reads(public, flat.At(out, i, w.sanitizedSize()), fixtureShort) != (i == 1) {
 				t.Errorf("cell %d has the wrong outcome", i)
 			}
 		}

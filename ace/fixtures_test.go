@@ -1,15 +1,19 @@
-package ace
+package ace_test
 
 import (
 	"bytes"
 	"encoding"
+	"errors"
 	"flag"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
 	"testing"
 
+	. "github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/ace/policy"
+	"github.com/acecore/acecore/internal/cell/suites"
 )
 
 var writeFixtures = flag.Bool("write-fixtures", false, "write the fixtures, if they do not exist")
@@ -24,10 +28,10 @@ var (
 	fixtureShort = []byte("in between")
 )
 
-// TestFixtures opens what the first release wrote. Never change those files.
+// TestFixtures opens what each suite's first release wrote. Never change those files.
 func TestFixtures(t *testing.T) {
 	if *writeFixtures {
-		for suite := range Suite(len(suites)) {
+		for suite := range Suite(len(suites.All)) {
 			createFixtures(t, suite)
 		}
 	}
@@ -57,6 +61,9 @@ func TestFixtures(t *testing.T) {
 			t.Errorf("the board gave %q and %+v", log.messages, log.stats)
 		}
 
+		if !suites.All[suite].Bare {
+			return
+		}
 		bare := worldOf(sure(ParseMasterKey(file("bare-master.key"))))
 		element := file("bare.element")
 		if !bare.reads(secret, file("bare.sanitized"), element) || !bare.reads(secret, bare.pass(file("bare.sealed")), element) {
@@ -73,27 +80,58 @@ func (w *world) fixtureKeys() map[string]encoding.TextMarshaler {
 }
 
 func createFixtures(t *testing.T, suite Suite) {
-	if err := os.Mkdir(fixturePath(suite, ""), 0o755); err != nil {
-		t.Fatal(err)
+	if err := os.Mkdir(fixturePath(suite, ""), 0o755); errors.Is(err, fs.ErrExist) {
+		return
 	}
 	p := sure(policy.BellLaPadula(levels...))
-	w, bare := worldOf(sure(Setup(p, Config{Suite: suite, Capacity: 64}))), worldOf(sure(Setup(p, Config{Suite: suite, Bare: true})))
-	long, short, element := w.post(public, fixtureLong), w.post(secret, fixtureShort)[0], bare.message()
-	sealed := bare.seal(secret, element)
+	w := worldOf(sure(Setup(p, Config{Suite: suite, Capacity: 64})))
+	long, short := w.post(public, fixtureLong), w.post(secret, fixtureShort)[0]
 	files := map[string][]byte{
-		"sealed.cells":    w.seal(secret, fixtureShort),
-		"board.cells":     slices.Concat(long[1], w.sanitizer.Cover(nil), long[0][:100], short, long[1], long[0]),
-		"bare-master.key": sure(bare.master.MarshalText()),
-		"bare.element":    element,
-		"bare.sealed":     sealed,
-		"bare.sanitized":  bare.pass(sealed),
+		"sealed.cells": w.seal(secret, fixtureShort),
+		"board.cells":  slices.Concat(long[1], w.sanitizer.Cover(nil), long[0][:100], short, long[1], long[0]),
+	}
+	if suites.All[suite].Bare {
+		bare := worldOf(sure(Setup(p, Config{Suite: suite, Bare: true})))
+		element := bare.message()
+		sealed := bare.seal(secret, element)
+		files["bare-master.key"], files["bare.element"] = sure(bare.master.MarshalText()), element
+		files["bare.sealed"], files["bare.sanitized"] = sealed, bare.pass(sealed)
 	}
 	for name, key := range w.fixtureKeys() {
 		files[name] = sure(key.MarshalText())
 	}
+	writeAll(t, fixturePath(suite, ""), files)
+}
+
+func writeAll(t *testing.T, dir string, files map[string][]byte) {
 	for name, data := range files {
-		if err := os.WriteFile(fixturePath(suite, name), data, 0o644); err != nil {
+		if err := os.WriteFile(filepath.Join(dir, name), data, 0o644); err != nil {
 			t.Fatal(err)
 		}
 	}
+}
+
+// TestUpdatedFixtures opens the keys of generation 1, which have format version 2. They
+// come from the master keys of the other fixtures, by revoking the sender "secret".
+func TestUpdatedFixtures(t *testing.T) {
+	eachSuiteOnce(t, 64, func(t *testing.T, old *world) {
+		dir := filepath.Join("testdata", "v2", old.suite.String())
+		if _, err := os.Stat(dir); *writeFixtures && err != nil && os.MkdirAll(dir, 0o755) == nil {
+			w := worldOf(sure(old.master.Update(nil, Revoked{Senders: []string{"secret"}})))
+			writeAll(t, dir, map[string][]byte{
+				"master.key": sure(w.master.MarshalText()), "sanitizer.key": sure(w.sanitizer.MarshalText()),
+				"sender.key": sure(w.senders[secret].MarshalText()), "sealed.cells": w.seal(secret, fixtureShort),
+			})
+		}
+		file := func(name string) []byte { return sure(os.ReadFile(filepath.Join(dir, name))) }
+		w := worldOf(sure(ParseMasterKey(file("master.key"))))
+		if w.master.Generation() != 1 || !bytes.Equal(sure(w.sanitizer.MarshalText()), file("sanitizer.key")) ||
+			!bytes.Equal(sure(w.senders[secret].MarshalText()), file("sender.key")) {
+			t.Error("the keys no longer derive from the master key")
+		}
+		w.sanitizer, w.senders[secret] = sure(ParseSanitizerKey(file("sanitizer.key"))), sure(ParseSenderKey(file("sender.key")))
+		if !old.reads(secret, w.pass(file("sealed.cells")), fixtureShort) || !old.reads(secret, w.pass(w.seal(secret, nil)), nil) {
+			t.Error("a receiver's key of the first generation does not read the cells")
+		}
+	})
 }

@@ -1,4 +1,4 @@
-package ace
+package ace_test
 
 import (
 	"bytes"
@@ -9,18 +9,27 @@ import (
 	"testing"
 	"testing/iotest"
 
+	. "github.com/acecore/acecore/ace"
+	"github.com/acecore/acecore/internal/cell/suites"
+	"github.com/acecore/acecore/internal/check/spec"
+	"github.com/acecore/acecore/internal/flat"
 	"github.com/acecore/acecore/internal/wire"
 )
 
 // FuzzKeys gives every parser the input as it is, and with a sound checksum. Whatever loads must be canonical.
 func FuzzKeys(f *testing.F) {
-	for suite := range Suite(len(suites)) {
-		if suite != Ristretto255 && testing.Short() {
-			break
+	for suite := range Suite(len(suites.All)) {
+		if slow(suite) && testing.Short() {
+			continue
 		}
-		for _, key := range newWorld(suite, 64*int(1-suite%2)).fileKeys() {
+		w := newWorld(suite, 64)
+		if suite == Paillier2048 {
+			w = newWorld(suite, 0)
+		}
+		updated := worldOf(sure(w.master.Update(nil, Revoked{Senders: levels[:1]})))
+		for _, key := range append(w.fileKeys(), updated.master, updated.sanitizer, updated.senders[secret]) {
 			binary := sure(key.MarshalBinary())
-			f.Add(binary[:len(binary)-checksumSize])
+			f.Add(binary[:len(binary)-16])
 			if suite == Ristretto255 {
 				f.Add(sure(key.MarshalText()))
 				f.Add([]byte(asUTF16("> "+asCRLF(string(sure(key.MarshalText()))), true)))
@@ -28,7 +37,7 @@ func FuzzKeys(f *testing.F) {
 		}
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		for _, file := range [][]byte{data, withChecksum(data)} {
+		for _, file := range [][]byte{data, spec.WithChecksum(data)} {
 			for _, key := range zeroKeys() {
 				if err := key.UnmarshalBinary(file); err != nil {
 					if !errors.Is(err, ErrBadKey) && !errors.Is(err, ErrWrongKind) {
@@ -48,22 +57,28 @@ func FuzzKeys(f *testing.F) {
 // FuzzCells plays a corrupt top-secret sender. The input is the sealed cell itself,
 // and then a change to what is inside the seal, which raw bytes would never reach.
 func FuzzCells(f *testing.F) {
-	w := newWorld(Ristretto255, 64)
-	sealed := w.seal(topSecret, fixtureShort)
-	f.Add([]byte{}, uint16(0))
-	f.Add(sealed, uint16(0))
-	f.Add(w.pass(sealed), uint16(0))
-	for _, offset := range []uint16{0, 8, 136, 200, 392, 456, 488} {
-		f.Add([]byte{1, 2, 3}, offset)
+	var worlds []*world
+	var cells [][]byte
+	for i, suite := range []Suite{Ristretto255, Compact, PostQuantum} {
+		w := newWorld(suite, 64)
+		sealed := w.seal(topSecret, fixtureShort)
+		worlds, cells = append(worlds, w), append(cells, sealed)
+		f.Add([]byte{}, uint16(0), uint8(i))
+		f.Add(sealed, uint16(0), uint8(i))
+		f.Add(w.pass(sealed), uint16(0), uint8(i))
+		for _, offset := range []uint16{0, 8, 136, 200, 392, 456, 488} {
+			f.Add([]byte{1, 2, 3}, offset, uint8(i))
+		}
 	}
-	f.Fuzz(func(t *testing.T, data []byte, offset uint16) {
+	f.Fuzz(func(t *testing.T, data []byte, offset uint16, which uint8) {
+		w, sealed := worlds[int(which)%len(worlds)], cells[int(which)%len(worlds)]
 		inside, reseal := w.unsealed(sealed)
 		for i, b := range data {
 			inside[(int(offset)+i)%len(inside)] ^= b
 		}
 		for _, input := range [][]byte{data[:min(len(data), 3*len(sealed))], reseal()} {
 			out := w.pass(input)
-			if len(out) != ceilDiv(len(input), len(sealed))*w.sanitizedSize() {
+			if len(out) != flat.Count(len(input), len(sealed))*w.sanitizedSize() {
 				t.Fatalf("%d bytes in, %d out", len(input), len(out))
 			}
 			for cell := range slices.Chunk(out, w.sanitizedSize()) {

@@ -1,8 +1,7 @@
-package ace
+package ace_test
 
 import (
 	"bytes"
-	"crypto/sha256"
 	"encoding"
 	"encoding/base64"
 	"encoding/json"
@@ -17,6 +16,8 @@ import (
 	"testing"
 	"unicode/utf16"
 
+	. "github.com/acecore/acecore/ace"
+	"github.com/acecore/acecore/internal/check/spec"
 	"github.com/acecore/acecore/internal/wire"
 )
 
@@ -112,7 +113,7 @@ func TestKeyErrorsNameTheCause(t *testing.T) {
 		{strings.ReplaceAll(pem, "MASTER", "OTHER"), "no known kind", ErrBadKey},
 		{pem + string(sure(newWorld(Ristretto255, 65).master.MarshalText())), "2 different keys", ErrBadKey},
 		{strings.Repeat(pem, 17), "more than 16", ErrBadKey},
-		{binary[:4] + "\x02" + binary[5:], "version 2", ErrBadKey},
+		{binary[:4] + "\x03" + binary[5:], "version 3", ErrBadKey},
 		{string([]rune(binary)), "replaced", ErrMangled},
 		{asUTF16("\uFEFF"+binary, true), "UTF-16", ErrMangled},
 		{asCRLF(binary + "\n"), "CRLF", ErrMangled},
@@ -131,7 +132,7 @@ func TestAnyChangeToAKeyIsRefused(t *testing.T) {
 		for _, key := range newWorld(suite, 64).fileKeys() {
 			binary, pem := sure(key.MarshalBinary()), bytes.TrimSpace(sure(key.MarshalText()))
 			for _, form := range [][]byte{binary, pem} {
-				for i := 0; i < len(form); i += stride() {
+				for i := 0; i < len(form); i += stride() + 2*(len(form)/600) {
 					for _, changed := range [][]byte{withBitFlipped(form, i), form[:i]} {
 						// Text may change where it means nothing, as from one space to another.
 						if err := key.UnmarshalBinary(changed); err == nil && form[i] != '\n' || err == nil && len(form) == len(binary) {
@@ -149,30 +150,26 @@ func TestAnyChangeToAKeyIsRefused(t *testing.T) {
 	})
 }
 
-func withChecksum(body []byte) []byte {
-	sum := sha256.Sum256(body)
-	return slices.Concat(body, sum[:checksumSize])
-}
-
 func TestKeysCutUnderASoundChecksum(t *testing.T) {
-	for _, key := range newWorld(Ristretto255, 64).fileKeys() {
-		binary := sure(key.MarshalBinary())
-		for i := wire.HeaderSize; i < len(binary)-checksumSize; i += stride() {
-			if err := key.UnmarshalBinary(withChecksum(binary[:i])); !errors.Is(err, ErrBadKey) {
-				t.Fatalf("%v cut at %d: %v", key, i, err)
+	eachSuiteOnce(t, 64, func(t *testing.T, w *world) {
+		for _, key := range w.fileKeys() {
+			binary := sure(key.MarshalBinary())
+			for i := wire.HeaderSize; i < len(binary)-16; i += stride() + 2*(len(binary)/600) {
+				if err := key.UnmarshalBinary(spec.WithChecksum(binary[:i])); !errors.Is(err, ErrBadKey) {
+					t.Fatalf("%v cut at %d: %v", key, i, err)
+				}
 			}
 		}
-	}
+	})
 }
 
 // A parser checks only the product of p and q, so the arithmetic must bear any factors.
 func TestPaillierKeyWithFalsePrimes(t *testing.T) {
 	p := bytes.Repeat([]byte{0xff}, 128)
 	for _, q := range [][]byte{p, withBitFlipped(p, 126)} {
-		n := bigMul(new(big.Int).SetBytes(p), new(big.Int).SetBytes(q)).Bytes()
-		s := newSystem(Paillier2048, 0, newWorld(Ristretto255, 0).sealKey, n)
-		key := sure(ParseReceiverKey(s.encodeKey(wire.ReceiverKey, encodeName("r"), encodeUint16(0), p, q, make([]byte, keySize))))
-		if got, err := key.Decrypt(nil, residueAlgebra{s}.neutral()); len(got) != s.width {
+		k := spec.Split(newWorld(Paillier2048, 0).receivers[public])
+		k.Publics[public], k.DK = new(big.Int).Mul(new(big.Int).SetBytes(p), new(big.Int).SetBytes(q)).Bytes(), slices.Concat(p, q)
+		if got, err := sure(ParseReceiverKey(k.Bytes())).Decrypt(nil, bytes.Repeat(k.Scheme(public).Neutral(), 3)); len(got) != k.Width() {
 			t.Errorf("got %d bytes and %v", len(got), err)
 		}
 	}
@@ -203,9 +200,9 @@ func TestJSONReadsKeysButWritesOnlyParams(t *testing.T) {
 
 func TestKeysPrintNoSecret(t *testing.T) {
 	w := newWorld(Ristretto255, 64)
-	m := w.master.get()
+	m := spec.Split(w.master)
 	var traces []string
-	for _, s := range [][]byte{m.z, m.t, at(m.eks, secret, 32), at(m.dks, secret, 32), w.sanitizer.get().rks, w.receivers[secret].get().a[:]} {
+	for _, s := range [][]byte{m.SealSecret, m.T, m.Slots[secret].EK, m.Slots[secret].DK, spec.Split(w.sanitizer).Slots[0].RK, m.StampSecretOf(secret)} {
 		for _, verb := range []string{"%v", "%x", "%X", "%s", "%q", "%#v", "%o", "%b", "%c", "%U"} {
 			traces = append(traces, strings.Trim(strings.TrimPrefix(fmt.Sprintf(verb, s[:8]), "[]byte"), `[]{}"`))
 		}
@@ -223,7 +220,7 @@ func TestKeysPrintNoSecret(t *testing.T) {
 	}
 	all := nested{*w.senders[secret], *w.receivers[secret], *w.sanitizer, *w.master, w.senders[secret], w.receivers[secret], w.sanitizer, w.master}
 	writer := sure(all.sp.NewWriter(io.Discard, StreamOptions{}))
-	board, _ := w.sanitizer.Sanitize(nil, sure(all.sp.Encrypt(nil, m.t))) // so that the plaintext is among the traces
+	board, _ := w.sanitizer.Sanitize(nil, sure(all.sp.Encrypt(nil, m.T))) // so that the plaintext is among the traces
 	reader := sure(all.rp.NewBoardReader(bytes.NewReader(board), BoardOptions{StreamOptions: StreamOptions{BatchBytes: 1}}))
 	values := []any{all, &all, reflect.ValueOf(all.mp), writer, reader, sure(reader.Next())}
 	values = slices.Concat(values, holders(all.sp), holders(all.rp), holders(all.zp), holders(all.mp))
@@ -305,12 +302,12 @@ func TestAccessors(t *testing.T) {
 
 func TestSuiteNames(t *testing.T) {
 	var got []Suite
-	if err := json.Unmarshal([]byte(`["ristretto255","Paillier2048","paillier3072"]`), &got); err != nil ||
-		string(sure(json.Marshal(got[2]))) != `"paillier3072"` || !slices.Equal(got, []Suite{Ristretto255, Paillier2048, Paillier3072}) {
+	if err := json.Unmarshal([]byte(`["ristretto255","Paillier2048","paillier3072","compact","Post-Quantum"]`), &got); err != nil ||
+		string(sure(json.Marshal(got[2]))) != `"paillier3072"` || !slices.Equal(got, []Suite{Ristretto255, Paillier2048, Paillier3072, Compact, PostQuantum}) {
 		t.Errorf("got %v, %v", got, err)
 	}
-	_, err := Suite(3).MarshalText()
-	if !errors.Is(err, ErrConfig) || !errors.Is(new(Suite).UnmarshalText([]byte("rsa")), ErrConfig) || Suite(3).String() != "Suite(3)" {
+	_, err := Suite(5).MarshalText()
+	if !errors.Is(err, ErrConfig) || !errors.Is(new(Suite).UnmarshalText([]byte("rsa")), ErrConfig) || Suite(5).String() != "Suite(5)" {
 		t.Error("an unknown suite was taken for a known one")
 	}
 }

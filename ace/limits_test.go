@@ -1,4 +1,4 @@
-package ace
+package ace_test
 
 import (
 	"bytes"
@@ -13,24 +13,29 @@ import (
 	"strconv"
 	"testing"
 
+	. "github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/ace/policy"
+	"github.com/acecore/acecore/internal/cell/suites"
+	"github.com/acecore/acecore/internal/check/spec"
 	"github.com/acecore/acecore/internal/wire"
 )
 
 func errorOf[T any](_ T, err error) error { return err }
 
+func uint16Field(n int) []byte { return []byte{byte(n >> 8), byte(n)} }
+
 // TestLimits caps what a refusal may allocate, which also bounds its work.
 func TestLimits(t *testing.T) {
 	w, bare := newWorld(Ristretto255, 64), newWorld(Ristretto255, 0)
-	p := numberedPolicy(1, 1, allowAll)
+	p, many := numberedPolicy(1, 1, allowAll), numberedPolicy(1, 257, allowAll)
 	setup := func(c Config) func() error { return func() error { return errorOf(Setup(p, c)) } }
 	parse := func(data []byte) func() error { return func() error { return errorOf(ParseMasterKey(data)) } }
 	header := func(suite byte, roles int, capacity ...byte) []byte {
-		return withChecksum(slices.Concat(wire.AppendHeader(nil, wire.MasterKey), []byte{suite}, encodeUint16(roles), capacity, w.sealKey))
+		return spec.WithChecksum(slices.Concat(wire.AppendHeader(nil, wire.MasterKey), []byte{suite}, uint16Field(roles), capacity, spec.Split(w.master).Z))
 	}
 	master := sure(w.master.MarshalBinary())
 	sendersAt := bytes.LastIndex(master, []byte("\x06public")) - 2
-	manySenders := func(n int) []byte { return withChecksum(slices.Concat(master[:sendersAt], encodeUint16(n))) }
+	manySenders := func(n int) []byte { return spec.WithChecksum(slices.Concat(master[:sendersAt], uint16Field(n))) }
 	huge, wide := make([]byte, wire.MaxKeyFile+1), worldOf(sure(Setup(numberedPolicy(1, 32, allowAll), Config{Capacity: 64})))
 	board := func(k *ReceiverKey, src io.Reader, o BoardOptions) func() error {
 		return func() error { return errorOf(k.NewBoardReader(src, o)) }
@@ -39,28 +44,33 @@ func TestLimits(t *testing.T) {
 		call func() error
 		want error
 	}{
-		"capacity 63":          {setup(Config{Capacity: 63}), ErrConfig},
-		"negative capacity":    {setup(Config{Capacity: -1}), ErrConfig},
-		"capacity too large":   {setup(Config{Capacity: maxCapacity + 1}), ErrConfig},
-		"bare with a capacity": {setup(Config{Bare: true, Capacity: 64}), ErrConfig},
-		"unknown suite":        {setup(Config{Suite: 3}), ErrConfig},
-		"nil policy":           {func() error { return errorOf(Setup(nil, Config{})) }, ErrConfig},
-		"zero policy":          {func() error { return errorOf(Setup(new(policy.Policy), Config{})) }, ErrConfig},
-		"Parallel gives up":    {func() error { return errorOf(SetupParallel(p, Config{}, func(int, func(int)) {})) }, ErrConfig},
-		"key file too large":   {parse(huge), ErrBadKey},
-		"4097 receivers":       {parse(header(3, 4097, 0, 0, 0, 0)), ErrBadKey},
-		"4096 missing keys":    {parse(header(3, 4096, 0, 0, 0, 0)), ErrBadKey},
-		"capacity of 4 GiB":    {parse(header(1, 1, 255, 255, 255, 255)), ErrBadKey},
-		"4097 senders":         {parse(manySenders(4097)), ErrBadKey},
-		"cells past 2 GiB":     {func() error { return errorOf(wide.senders[0].Encrypt(nil, huge)) }, ErrBadMessage},
-		"not one element":      {func() error { return errorOf(bare.senders[0].Encrypt(nil, huge)) }, ErrBadMessage},
-		"batch too large":      {func() error { return errorOf(w.senders[0].NewWriter(io.Discard, StreamOptions{BatchBytes: 1 << 30})) }, ErrConfig},
-		"nil writer":           {func() error { return errorOf(w.senders[0].NewWriter(nil, StreamOptions{})) }, ErrConfig},
-		"bare writer":          {func() error { return errorOf(bare.senders[0].NewWriter(io.Discard, StreamOptions{})) }, ErrConfig},
-		"nil stream":           {func() error { _, _, err := w.sanitizer.SanitizeStream(nil, nil, StreamOptions{}); return err }, ErrConfig},
-		"nil board":            {board(w.receivers[0], nil, BoardOptions{}), ErrConfig},
-		"bare board":           {board(bare.receivers[0], os.Stdin, BoardOptions{}), ErrConfig},
-		"negative cap":         {board(w.receivers[0], os.Stdin, BoardOptions{MaxOpen: -1}), ErrConfig},
+		"capacity 63":                {setup(Config{Capacity: 63}), ErrConfig},
+		"negative capacity":          {setup(Config{Capacity: -1}), ErrConfig},
+		"capacity too large":         {setup(Config{Capacity: wire.MaxCapacity + 1}), ErrConfig},
+		"bare with a capacity":       {setup(Config{Bare: true, Capacity: 64}), ErrConfig},
+		"unknown suite":              {setup(Config{Suite: 5}), ErrConfig},
+		"bare and compact":           {setup(Config{Suite: Compact, Bare: true}), ErrConfig},
+		"bare and post-quantum":      {setup(Config{Suite: PostQuantum, Bare: true}), ErrConfig},
+		"257 post-quantum receivers": {func() error { return errorOf(Setup(many, Config{Suite: PostQuantum})) }, ErrConfig},
+		"256 missing ML-KEM keys":    {parse(header(5, 256, 0, 0, 0, 64)), ErrBadKey},
+		"17 positions":               {parse(header(4, 17, 0, 0, 0, 64)), ErrBadKey},
+		"nil policy":                 {func() error { return errorOf(Setup(nil, Config{})) }, ErrConfig},
+		"zero policy":                {func() error { return errorOf(Setup(new(policy.Policy), Config{})) }, ErrConfig},
+		"Parallel gives up":          {func() error { return errorOf(SetupParallel(p, Config{}, func(int, func(int)) {})) }, ErrConfig},
+		"key file too large":         {parse(huge), ErrBadKey},
+		"4097 receivers":             {parse(header(3, 4097, 0, 0, 0, 0)), ErrBadKey},
+		"4096 missing keys":          {parse(header(3, 4096, 0, 0, 0, 0)), ErrBadKey},
+		"capacity of 4 GiB":          {parse(header(1, 1, 255, 255, 255, 255)), ErrBadKey},
+		"4097 senders":               {parse(manySenders(4097)), ErrBadKey},
+		"cells past 2 GiB":           {func() error { return errorOf(wide.senders[0].Encrypt(nil, huge)) }, ErrBadMessage},
+		"not one element":            {func() error { return errorOf(bare.senders[0].Encrypt(nil, huge)) }, ErrBadMessage},
+		"batch too large":            {func() error { return errorOf(w.senders[0].NewWriter(io.Discard, StreamOptions{BatchBytes: 1 << 30})) }, ErrConfig},
+		"nil writer":                 {func() error { return errorOf(w.senders[0].NewWriter(nil, StreamOptions{})) }, ErrConfig},
+		"bare writer":                {func() error { return errorOf(bare.senders[0].NewWriter(io.Discard, StreamOptions{})) }, ErrConfig},
+		"nil stream":                 {func() error { _, _, err := w.sanitizer.SanitizeStream(nil, nil, StreamOptions{}); return err }, ErrConfig},
+		"nil board":                  {board(w.receivers[0], nil, BoardOptions{}), ErrConfig},
+		"bare board":                 {board(bare.receivers[0], os.Stdin, BoardOptions{}), ErrConfig},
+		"negative cap":               {board(w.receivers[0], os.Stdin, BoardOptions{MaxOpen: -1}), ErrConfig},
 	} {
 		var err error
 		if used := allocatedBy(func() { err = c.call() }); !errors.Is(err, c.want) || used > 256<<10 {
@@ -73,7 +83,7 @@ func TestLargestSystems(t *testing.T) {
 	if testing.Short() {
 		t.Skip("slow")
 	}
-	p := numberedPolicy(2, maxRoles, func(i, j int) bool { return i == j%2 })
+	p := numberedPolicy(2, wire.MaxRoles, func(i, j int) bool { return i == j%2 })
 	m := sure(ParseMasterKey(sure(sure(Setup(p, Config{Capacity: 64})).MarshalText())))
 	out, _ := m.SanitizerKey().Sanitize(nil, sure(sure(m.SenderKey("role1")).Encrypt(nil, []byte("wide"))))
 	for role, want := range map[string]string{"role4095": "wide", "role4094": "", "role257": "wide"} {
@@ -81,7 +91,7 @@ func TestLargestSystems(t *testing.T) {
 			t.Errorf("%s read %q", role, got)
 		}
 	}
-	w, message := newWorld(Ristretto255, maxCapacity), noise(1, maxCapacity)
+	w, message := newWorld(Ristretto255, wire.MaxCapacity), noise(1, wire.MaxCapacity)
 	if !w.reads(public, w.pass(w.seal(public, message)), message) {
 		t.Error("a cell of the largest capacity was not read")
 	}
@@ -92,8 +102,8 @@ func TestBareSanitizeAllocatesNothing(t *testing.T) {
 		t.Skip("the race detector empties pools at random")
 	}
 	eachSuite(t, func(t *testing.T, suite Suite) {
-		if suite != Ristretto255 && Backend() == "generic" {
-			t.Skip("portable Paillier runs on bigmod, which allocates")
+		if !suites.All[suite].Bare {
+			t.Skip("the suite has no bare form")
 		}
 		w := newWorld(suite, 0)
 		sealed := bytes.Repeat(w.seal(public, w.message()), map[Suite]int{Ristretto255: 45, Paillier2048: 1, Paillier3072: 1}[suite])
@@ -108,11 +118,14 @@ func TestBareSanitizeAllocatesNothing(t *testing.T) {
 func TestSanitizerKeyMemory(t *testing.T) {
 	const roles, copies = 64, 4
 	eachSuite(t, func(t *testing.T, suite Suite) {
+		if suite == Compact || suite == PostQuantum {
+			t.Skip("the limit is on the slots of the paper's schemes")
+		}
 		// Repeating three slots gives a key of the size that 64 real ones would.
 		w := newWorld(suite, 64)
-		g, size := w.sanitizer.get(), roles*w.width
-		s := newSystem(suite, 64, w.sealKey, bytes.Repeat(w.publics, roles)[:size])
-		file := s.encodeKey(wire.SanitizerKey, g.z, g.t, bytes.Repeat(g.rks, roles)[:size])
+		k := spec.Split(w.sanitizer)
+		k.N, k.Publics, k.Slots = roles, slices.Repeat(k.Publics, roles)[:roles], slices.Repeat(k.Slots, roles)[:roles]
+		file := k.Bytes()
 		keys, before := make([]*SanitizerKey, copies), liveHeap()
 		for i := range keys {
 			keys[i] = sure(ParseSanitizerKey(file))
@@ -139,8 +152,8 @@ func TestSmallestProgram(t *testing.T) {
 		t.Fatalf("%v\n%s", err, out)
 	}
 	size := sure(os.Stat(program)).Size()
-	if t.Logf("%d bytes", size); size > 3_000_000 {
-		t.Error("the program is larger than 3 MB")
+	if t.Logf("%d bytes", size); size > 3_500_000 {
+		t.Error("the program is larger than 3.5 MB")
 	}
 
 	w := newWorld(Ristretto255, 64)

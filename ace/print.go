@@ -10,29 +10,14 @@ import (
 	"github.com/acecore/acecore/internal/wire"
 )
 
-// A hidden holds a key's state, or plaintext, where reflection cannot reach it. fmt calls no
-// method of a key that is passed by value or sits in an unexported field, and
-// under a verb that does not fit it follows even nested pointers.
-type hidden[T any] func() *T
-
-func hide[T any](state *T) hidden[T] { return func() *T { return state } }
-
-// get returns nil for the zero value.
-func (h hidden[T]) get() *T {
-	if h == nil {
-		return nil
-	}
-	return h()
-}
-
 func describe(typeName, role string, p *Params) string {
-	if p.Roles() == 0 {
+	if p.empty() {
 		return "ace." + typeName + "(empty)"
 	}
 	if role != "" {
 		role = strconv.Quote(role) + ", "
 	}
-	return fmt.Sprintf("ace.%s(%s%v, system %x)", typeName, role, p.Suite(), p.sys.id[:wire.SystemSize])
+	return fmt.Sprintf("ace.%s(%s%v, system %x)", typeName, role, p.Suite(), p.get().Fingerprint[:wire.SystemSize])
 }
 
 // format prints a description. Errors of a fmt.State are fmt's to handle.

@@ -1,77 +1,38 @@
 package ace
 
 import (
-	"github.com/acecore/acecore/internal/hash/kdf"
+	"github.com/acecore/acecore/internal/cell"
 	"github.com/acecore/acecore/internal/wire"
 )
 
 // A ReceiverKey reads what was written to one role.
 // The methods of a nil or zero key return zero values, or [ErrBadKey].
-type ReceiverKey struct{ state hidden[receiver] }
+type ReceiverKey cell.Handle[cell.Receiver]
 
-type receiver struct {
-	*system
-	role  string
-	slot  int
-	dk    []byte
-	a     [keySize]byte
-	dec   decrypter
-	stamp kdf.MAC // under a
+func newReceiverKey(k cell.Receiver) *ReceiverKey {
+	h := ReceiverKey(cell.Hide(k))
+	return &h
 }
 
-func newReceiverKey(s *system, role string, j int, dk []byte, a [keySize]byte) *ReceiverKey {
-	return &ReceiverKey{hide(&receiver{s, role, j, dk, a, s.scheme.newDecrypter(s.public(j), dk), kdf.NewMAC(a)})}
-}
+func (k *ReceiverKey) get() cell.Receiver { return (*cell.Handle[cell.Receiver])(k).Get() }
 
 // ParseReceiverKey reads a receiver key in any form that [ParseMasterKey] takes.
 func ParseReceiverKey(data []byte) (*ReceiverKey, error) {
-	return parseKey(data, wire.ReceiverKey, func(s *system, f *fields) func() *ReceiverKey {
-		role, j := f.name(), f.uint16()
-		f.require(j < s.n, "its slot does not exist")
-		dk, a := f.decryptionKey(s, j), [keySize]byte(f.bytes(keySize))
-		return func() *ReceiverKey { return newReceiverKey(s, role, j, dk, a) }
-	})
-}
-
-func (k *ReceiverKey) get() *receiver {
-	if k == nil {
-		return nil
-	}
-	return k.state.get()
+	return parse(data, wire.ReceiverKey, cell.System.ReadReceiver, newReceiverKey)
 }
 
 // Params returns the system's public parameters.
-func (k *ReceiverKey) Params() *Params {
-	if s := k.get(); s != nil {
-		return s.params()
-	}
-	return nil
-}
+func (k *ReceiverKey) Params() *Params { return paramsOf(k.get()) }
 
 // Role returns the role's name.
-func (k *ReceiverKey) Role() string {
-	if s := k.get(); s != nil {
-		return s.role
-	}
-	return ""
-}
+func (k *ReceiverKey) Role() string { return infoOf(k.get()).Role }
 
 // Slot returns the role's place among the policy's receivers, from 0.
-func (k *ReceiverKey) Slot() int {
-	if s := k.get(); s != nil {
-		return s.slot
-	}
-	return 0
-}
+// It is 0 in the [Compact] suite, which has no slots.
+func (k *ReceiverKey) Slot() int { return infoOf(k.get()).Slot }
 
 // MarshalBinary returns the key's binary form, secrets included.
-func (k *ReceiverKey) MarshalBinary() ([]byte, error) {
-	s := k.get()
-	if s == nil {
-		return nil, errNoKey()
-	}
-	return s.encodeKey(wire.ReceiverKey, encodeName(s.role), encodeUint16(s.slot), s.dk, s.a[:]), nil
-}
+func (k *ReceiverKey) MarshalBinary() ([]byte, error) { return marshal(wire.ReceiverKey, k.get()) }
 
 // MarshalText returns the key as PEM, secrets included.
 func (k *ReceiverKey) MarshalText() ([]byte, error) { return armor(wire.ReceiverKey, k) }

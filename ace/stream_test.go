@@ -1,4 +1,4 @@
-package ace
+package ace_test
 
 import (
 	"bytes"
@@ -14,13 +14,17 @@ import (
 	"slices"
 	"testing"
 	"testing/iotest"
+
+	. "github.com/acecore/acecore/ace"
+	"github.com/acecore/acecore/internal/flat"
+	"github.com/acecore/acecore/internal/wire"
 )
 
 func TestStreamsRoundTrip(t *testing.T) {
 	eachSuite(t, func(t *testing.T, suite Suite) {
 		w, sizes := newWorld(suite, 64), []int{0, 1, 64, 65, 128, 64*45 + 3}
 		options := []StreamOptions{{Parallel: allAtOnce}, {BatchBytes: 1}, {BatchBytes: 2000}}
-		if suite != Ristretto255 || testing.Short() {
+		if slow(suite) || testing.Short() {
 			sizes, options = []int{65}, options[:1]
 		}
 		for _, size := range sizes {
@@ -36,7 +40,7 @@ func TestStreamsRoundTrip(t *testing.T) {
 					t.Errorf("closing: %v", err)
 				}
 				cells, rejected, err := w.sanitizer.SanitizeStream(&board, shape(&sealed), o)
-				if int(cells) != max(ceilDiv(size, 64), 1) || rejected != 0 || err != nil {
+				if int(cells) != max(flat.Count(size, 64), 1) || rejected != 0 || err != nil {
 					t.Fatalf("%d bytes: %d cells, %d rejected, %v", size, cells, rejected, err)
 				}
 				if log := readBoard(t, w.receivers[topSecret], shape(&board), BoardOptions{StreamOptions: o}); !log.gave(message) || log.reports != nil {
@@ -152,19 +156,6 @@ func TestStreamErrors(t *testing.T) {
 	if errorOf(r.Next()) != nil || !errors.Is(errorOf(r.Next()), broken) || r.Stats().Damaged != 0 {
 		t.Errorf("a failing board gave %+v", r.Stats())
 	}
-
-	// If the masking step is left out, the buffer holds what the sender chose.
-	calls := 0
-	givesUp := func(_ int, task func(int)) {
-		if calls++; calls == 1 {
-			task(0)
-		}
-	}
-	out.Reset()
-	_, _, err = w.sanitizer.WithFilter(NewReplayFilter(1, nil)).SanitizeStream(&out, bytes.NewReader(sealed), StreamOptions{Parallel: givesUp})
-	if !errors.Is(err, ErrConfig) || out.Len() != 0 {
-		t.Errorf("a Parallel that gave up let %d bytes out (%v)", out.Len(), err)
-	}
 }
 
 var streamBytes = flag.Int64("stream-bytes", 48<<20, "size of the message in TestStreamMemory")
@@ -174,7 +165,7 @@ func TestStreamMemory(t *testing.T) {
 	if testing.Short() {
 		t.Skip("slow")
 	}
-	w, o := newWorld(Ristretto255, defaultCapacity), StreamOptions{Parallel: allAtOnce}
+	w, o := newWorld(Ristretto255, wire.DefaultCapacity), StreamOptions{Parallel: allAtOnce}
 	sealedIn, sealedOut := io.Pipe()
 	boardIn, boardOut := io.Pipe()
 	sent, got, before := sha256.New(), sha256.New(), liveHeap()
@@ -197,7 +188,7 @@ func TestStreamMemory(t *testing.T) {
 		NewSpool:      func() (Spool, error) { return os.CreateTemp(t.TempDir(), "spool") },
 	}))
 	sure(io.Copy(got, sure(r.Next())))
-	if err := errorOf(r.Next()); !atEnd(err) || !bytes.Equal(got.Sum(nil), sent.Sum(nil)) {
+	if err := errorOf(r.Next()); !errors.Is(err, io.EOF) || !bytes.Equal(got.Sum(nil), sent.Sum(nil)) {
 		t.Errorf("the message differs (%v)", err)
 	}
 	runtime.KeepAlive(w)

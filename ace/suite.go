@@ -5,42 +5,39 @@ import (
 	"strings"
 
 	"github.com/acecore/acecore/internal/backend"
+	"github.com/acecore/acecore/internal/cell"
+	"github.com/acecore/acecore/internal/cell/suites"
 )
 
-// A Suite is the group that a system's slots work in.
+// A Suite is a format for cells, with the cryptography that it rests on.
 type Suite uint8
 
 // The suites.
 const (
-	Ristretto255 Suite = iota // ElGamal in ristretto255: the default, and by far the fastest
-	Paillier2048              // Paillier with 2048-bit moduli
+	Ristretto255 Suite = iota // ElGamal in ristretto255, with a slot for each receiver: the default
+	Paillier2048              // Paillier with 2048-bit moduli, which is far slower
 	Paillier3072              // Paillier with 3072-bit moduli
+	Compact                   // ristretto255, in cells that stay small for thousands of roles
+	PostQuantum               // Ristretto255 with ML-KEM-768 added, for up to 256 receivers
 )
 
-// suites is indexed by Suite. A suite's id in a key is its index plus one.
-var suites = [...]struct {
-	name   string
-	scheme scheme
-	chunk  int // slots that go to the scheme at once: enough to fill its lanes
-}{
-	Ristretto255: {"ristretto255", ristretto{}, 128},
-	Paillier2048: {"paillier2048", paillierScheme{256}, 16},
-	Paillier3072: {"paillier3072", paillierScheme{384}, 16},
-}
+// suiteOf turns a suite's id in key files into its index in the table.
+func suiteOf(p *cell.Params) Suite { return Suite(p.Suite - 1) }
 
 func (s Suite) check() error {
-	if int(s) >= len(suites) {
+	if int(s) >= len(suites.All) {
 		return fmt.Errorf("%w: there is no suite %d", ErrConfig, uint8(s))
 	}
 	return nil
 }
 
-// String returns the suite's name: ristretto255, paillier2048 or paillier3072.
+// String returns the suite's name: ristretto255, paillier2048, paillier3072, compact
+// or post-quantum.
 func (s Suite) String() string {
-	if int(s) >= len(suites) {
+	if int(s) >= len(suites.All) {
 		return fmt.Sprintf("Suite(%d)", uint8(s))
 	}
-	return suites[s].name
+	return suites.All[s].Name
 }
 
 // MarshalText returns the suite's name.
@@ -53,9 +50,9 @@ func (s Suite) MarshalText() ([]byte, error) {
 
 // UnmarshalText reads a suite's name, in either letter case.
 func (s *Suite) UnmarshalText(text []byte) error {
-	names := make([]string, len(suites))
-	for i := range suites {
-		if names[i] = suites[i].name; strings.EqualFold(names[i], string(text)) {
+	names := suites.Names()
+	for i, name := range names {
+		if strings.EqualFold(name, string(text)) {
 			*s = Suite(i)
 			return nil
 		}
@@ -63,7 +60,7 @@ func (s *Suite) UnmarshalText(text []byte) error {
 	return fmt.Errorf("%w: there is no suite %.40q; choose from %s", ErrConfig, text, strings.Join(names, ", "))
 }
 
-// Backend names the kernels that new keys use: generic, adx, avx2, ifma, arm64 or
-// neon. It is the one that the environment variable ACE_BACKEND named at start-up,
+// Backend names the kernels that new keys use: generic, adx, avx2, avx512, ifma, arm64
+// or neon. It is the one that the environment variable ACE_BACKEND named at start-up,
 // if the CPU has it, and otherwise the best one that the CPU has.
 func Backend() string { return backend.Active().String() }

@@ -1,10 +1,12 @@
-package ace
+package ace_test
 
 import (
 	"bytes"
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"io"
+	"math/big"
 	"math/rand/v2"
 	"os"
 	"runtime"
@@ -13,8 +15,12 @@ import (
 	"sync"
 	"testing"
 
+	. "github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/ace/policy"
 	"github.com/acecore/acecore/internal/backend/backendtest"
+	"github.com/acecore/acecore/internal/cell/suites"
+	"github.com/acecore/acecore/internal/check/spec"
+	"github.com/acecore/acecore/internal/wire"
 )
 
 // The roles of a world, by slot. Each may write to itself and those after it.
@@ -28,7 +34,11 @@ var levels = []string{"public", "secret", "top-secret"}
 
 // A world is a system with all its keys.
 type world struct {
-	*system
+	suite                         Suite
+	n, capacity, width            int
+	id                            [32]byte
+	sealedPrefix, sanitizedPrefix []byte
+
 	master    *MasterKey
 	sanitizer *SanitizerKey
 	senders   []*SenderKey
@@ -44,7 +54,10 @@ func sure[T any](v T, err error) T {
 }
 
 func worldOf(m *MasterKey) *world {
-	w := &world{system: m.get().system, master: m, sanitizer: m.SanitizerKey()}
+	p, fields := m.Params(), spec.Split(m.Params())
+	w := &world{suite: p.Suite(), n: len(m.Receivers()), capacity: p.Capacity(), width: p.ElementSize(), id: p.Fingerprint()}
+	w.sealedPrefix, w.sanitizedPrefix = fields.Prefix(spec.KindSealed, int(m.Generation())), fields.Prefix(spec.KindSanitized, 0)
+	w.master, w.sanitizer = m, m.SanitizerKey()
 	for _, role := range m.Senders() {
 		w.senders = append(w.senders, sure(m.SenderKey(role)))
 	}
@@ -54,31 +67,51 @@ func worldOf(m *MasterKey) *world {
 	return w
 }
 
+func (w *world) bare() bool         { return w.capacity == 0 }
+func (w *world) sealedSize() int    { return w.master.Params().SealedSize() }
+func (w *world) sanitizedSize() int { return w.master.Params().SanitizedSize() }
+
+// stampSize is what each receiver has at the end of a cell, except in the compact suite.
+const stampSize = 16
+
+func slow(suite Suite) bool { return suites.All[suite].Slow }
+
 // newWorld returns three levels with the given capacity, 0 for bare. It takes the
 // fixtures' secrets, since the search for Paillier primes is slow.
 func newWorld(suite Suite, capacity int) *world {
-	m := *sure(ParseMasterKey(sure(os.ReadFile(fixturePath(suite, "master.key"))))).get()
-	m.system = newSystem(suite, capacity, m.sealKey, m.publics)
-	return worldOf(&MasterKey{hide(&m)})
+	m := spec.Split(sure(ParseMasterKey(sure(os.ReadFile(fixturePath(suite, "master.key"))))))
+	m.Capacity = capacity
+	return worldOf(sure(ParseMasterKey(m.Bytes())))
 }
 
-// eachSuite runs f for every suite, on every back end for ristretto255. The known
+// eachSuite runs f for every suite, on every back end for the fast ones. The known
 // answers cover Paillier on each back end, and with -short they alone do.
 func eachSuite(t *testing.T, f func(t *testing.T, suite Suite)) {
-	t.Run(Ristretto255.String(), func(t *testing.T) {
-		backendtest.Each(t, func(t *testing.T) { f(t, Ristretto255) })
-	})
-	for _, suite := range []Suite{Paillier2048, Paillier3072} {
-		if !testing.Short() {
-			t.Run(suite.String(), func(t *testing.T) { f(t, suite) })
+	for suite := range Suite(len(suites.All)) {
+		switch run := func(t *testing.T) { f(t, suite) }; {
+		case !slow(suite):
+			t.Run(suite.String(), func(t *testing.T) { backendtest.Each(t, run) })
+		case !testing.Short():
+			t.Run(suite.String(), run)
 		}
 	}
 }
 
-// eachMode runs f on a bare world and on one with small cells.
+// eachSuiteOnce runs f on one back end, for every suite that has such a world.
+func eachSuiteOnce(t *testing.T, capacity int, f func(t *testing.T, w *world)) {
+	for suite := range Suite(len(suites.All)) {
+		if (!slow(suite) || !testing.Short()) && (capacity > 0 || suites.All[suite].Bare) {
+			t.Run(suite.String(), func(t *testing.T) { f(t, newWorld(suite, capacity)) })
+		}
+	}
+}
+
+// eachMode runs f on a bare world, if the suite has one, and on one with small cells.
 func eachMode(t *testing.T, suite Suite, f func(t *testing.T, w *world)) {
-	t.Run("bare", func(t *testing.T) { f(t, newWorld(suite, 0)) })
-	t.Run("cells", func(t *testing.T) { f(t, newWorld(suite, minCapacity)) })
+	if suites.All[suite].Bare {
+		t.Run("bare", func(t *testing.T) { f(t, newWorld(suite, 0)) })
+	}
+	t.Run("cells", func(t *testing.T) { f(t, newWorld(suite, wire.MinCapacity)) })
 }
 
 // stride returns the step of a loop over all positions: 1, or more with -short.
@@ -109,12 +142,14 @@ func noise(seed, n int) []byte {
 
 // message returns a fresh message that fits one cell or ciphertext.
 func (w *world) message() []byte {
-	m := make([]byte, w.width)
-	w.scheme.randomElements(m)
-	if w.bare() {
-		return m
+	if w.bare() && !slow(w.suite) {
+		return spec.Exp(spec.G, spec.Scalar(new(big.Int).SetUint64(rand.Uint64())))
 	}
-	return m[:32]
+	m := noise(rand.Int(), 32)
+	if w.bare() {
+		return append(make([]byte, w.width-len(m)), m...)
+	}
+	return m
 }
 
 func (w *world) seal(sender int, message []byte) []byte {
@@ -140,16 +175,11 @@ func (w *world) reads(j int, sanitized, message []byte) bool {
 // unsealed returns what is inside a sealed cell, and a function that seals it
 // again with any changes. The cell's sender and the sanitizer can do both.
 func (w *world) unsealed(cell []byte) (inside []byte, reseal func() []byte) {
-	head, shared := cell[:prefixSize+sealSize], make([]byte, sealSize)
-	w.sanitizer.get().opener.agree(shared, make([]int, 1), head[prefixSize:])
-	seal, opened := w.sealBox(shared, head[prefixSize:]), slices.Clone(cell[len(head):])
-	if !seal.open(opened, opened, w.sealedPrefix) {
-		panic("the cell does not open")
-	}
-	return opened[:len(opened)-tagSize], func() []byte {
-		out := slices.Concat(head, opened)
-		seal.seal(out[len(head):], w.sealedPrefix)
-		return out
+	s := sure(spec.Split(w.sanitizer).Unseal(cell))
+	inside = s.Inside()
+	return inside, func() []byte {
+		s.SetInside(inside)
+		return s.Bytes()
 	}
 }
 
@@ -210,7 +240,7 @@ func readBoard(tb testing.TB, k *ReceiverKey, src io.Reader, o BoardOptions) (lo
 	r := sure(k.NewBoardReader(src, o))
 	for {
 		m, err := r.Next()
-		if atEnd(err) {
+		if errors.Is(err, io.EOF) {
 			break
 		}
 		data := sure(io.ReadAll(sure(m, err)))

@@ -3,21 +3,25 @@ package ace
 import (
 	"io"
 	"io/fs"
+
+	"github.com/acecore/acecore/ace/internal/stream"
+	"github.com/acecore/acecore/internal/cell"
 )
 
 // A Writer encrypts one message of any size into sealed cells. It holds back at
 // most one cell's data, until it knows whether that is the last. After an error
 // every call returns that error. It is not safe for concurrent use.
-type Writer struct{ state hidden[writer] }
+type Writer struct{ state cell.Handle[*writer] }
 
 type writer struct {
-	s     *sender
-	dst   io.Writer
-	run   Parallel
-	batch int
-	next  piece // its data has been taken and not yet sealed
-	out   []byte
-	err   error
+	key    cell.Sender
+	params *cell.Params
+	dst    io.Writer
+	run    cell.Parallel
+	batch  int
+	next   cell.Frames // its data has been taken and not yet sealed
+	out    []byte
+	err    error
 }
 
 // NewWriter starts a message, whose sealed cells go to dst. Call [Writer.Close]
@@ -29,28 +33,31 @@ func (k *SenderKey) NewWriter(dst io.Writer, o StreamOptions) (*Writer, error) {
 		return nil, errNoKey()
 	case dst == nil:
 		return nil, errNilStream()
-	case s.bare():
+	case s.Params().Bare():
 		return nil, errBareStream()
 	}
-	batch, err := o.batch(s.system, s.n)
+	p := s.Params()
+	batch, err := o.batch(p, p.WriteChunk)
 	if err != nil {
 		return nil, err
 	}
-	return &Writer{hide(&writer{s: s, dst: dst, run: o.Parallel, batch: batch, next: piece{key: newMessageKey()}})}, nil
+	w := &writer{key: s, params: p, dst: dst, run: cell.Parallel(o.Parallel), batch: batch}
+	w.next.Key = cell.NewMessageKey()
+	return &Writer{cell.Hide(w)}, nil
 }
 
 func (w *Writer) get() *writer {
 	if w == nil {
 		return nil
 	}
-	return w.state.get()
+	return w.state.Get()
 }
 
 func (w *writer) check() error {
 	if w == nil {
 		return errNoKey()
 	}
-	if w.err == nil && w.next.last {
+	if w.err == nil && w.next.Last {
 		return fs.ErrClosed
 	}
 	return w.err
@@ -77,11 +84,11 @@ func (w *writer) readFrom(src io.Reader) (total int64, err error) {
 	}
 	for err == nil {
 		var n int
-		n, err = readSome(src, w.room(w.batch*w.s.capacity+1))
+		n, err = stream.ReadSome(src, w.room(w.batch*w.params.Capacity+1))
 		if total += int64(n); w.took(n) != nil {
 			return total, w.err
 		}
-		if atEnd(err) {
+		if stream.AtEnd(err) {
 			return total, nil
 		}
 		w.err = err // so that Close cannot pass off a part as the whole
@@ -91,36 +98,36 @@ func (w *writer) readFrom(src io.Reader) (total int64, err error) {
 
 // room returns space after the pending data: want bytes, or what completes a batch and one byte more.
 func (w *writer) room(want int) []byte {
-	held, limit := w.next.data, w.batch*w.s.capacity+1
+	held, limit := w.next.Data, w.batch*w.params.Capacity+1
 	size := len(held) + min(want, limit-len(held))
 	if size > cap(held) {
-		w.next.data = sized(held, size, limit)[:len(held)]
-		copy(w.next.data, held)
+		w.next.Data = stream.Sized(held, size, limit)[:len(held)]
+		copy(w.next.Data, held)
 		clear(held)
 	}
-	return w.next.data[len(held):size]
+	return w.next.Data[len(held):size]
 }
 
 // took adds n bytes of the room to the pending data, and seals all frames that more data follows.
 func (w *writer) took(n int) error {
-	data := w.next.data[:len(w.next.data)+n]
-	ready := max(len(data)-1, 0) / w.s.capacity * w.s.capacity
+	data := w.next.Data[:len(w.next.Data)+n]
+	ready := max(len(data)-1, 0) / w.params.Capacity * w.params.Capacity
 	if ready > 0 {
-		w.next.data = data[:ready]
+		w.next.Data = data[:ready]
 		w.seal()
 		data = data[:copy(data, data[ready:])]
 	}
-	w.next.data = data
+	w.next.Data = data
 	return w.err
 }
 
 func (w *writer) seal() {
-	cells, size := w.s.frames(w.next), w.s.sealedSize()
-	w.out = sized(w.out, cells*size, w.batch*size)
-	if w.err = w.s.encryptPiece(w.out, w.next, w.run); w.err == nil {
-		w.err = writeAll(w.dst, w.out)
+	cells, size := w.next.Count(w.params.Capacity), w.params.SealedSize
+	w.out = stream.Sized(w.out, cells*size, w.batch*size)
+	if w.err = cell.Encrypt(w.key, w.out, w.next, w.run); w.err == nil {
+		w.err = stream.WriteAll(w.dst, w.out)
 	}
-	w.next.index += uint64(cells)
+	w.next.Index += uint64(cells)
 }
 
 // Close writes the last cell. It does not close the underlying writer. Without
@@ -130,15 +137,15 @@ func (w *Writer) Close() error { return w.get().close() }
 
 func (w *writer) close() error {
 	if err := w.check(); err != nil {
-		if w != nil && w.next.last {
+		if w != nil && w.next.Last {
 			return w.err
 		}
 		return err
 	}
-	w.next.last = true
+	w.next.Last = true
 	w.seal()
-	clear(w.next.key)
-	clear(w.next.data[:cap(w.next.data)])
-	w.next.data, w.out = nil, nil
+	w.next.Key.Wipe()
+	clear(w.next.Data[:cap(w.next.Data)])
+	w.next.Data, w.out = nil, nil
 	return w.err
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/internal/backend/backendtest"
 	"github.com/acecore/acecore/internal/bench/workload"
-	"github.com/acecore/acecore/internal/coins"
+	"github.com/acecore/acecore/internal/cell"
 	"github.com/acecore/acecore/internal/cores"
 )
 
@@ -115,13 +115,14 @@ func (f fixture) compare(t *testing.T, libraries []Library, spoilt int) {
 
 	backendtest.Each(t, func(t *testing.T) {
 		// With every right, the random ek and m are not selected; any valid values do.
-		c := &coins.Sender{R1: slices.Clone(r1), R2: slices.Clone(r2), EK: slices.Clone(r1), M: bytes.Repeat(f.element(), f.Roles)}
-		if got := coins.Encrypt(must(ace.ParseSenderKey(f.Sender)), nil, coins.Frame{Data: element}, c); !bytes.Equal(got, sealed) {
+		c := cell.SenderCoins{R1: slices.Clone(r1), R2: slices.Clone(r2), EK: slices.Clone(r1), M: bytes.Repeat(f.element(), f.Roles)}
+		sender := (*cell.Handle[cell.Sender])(must(ace.ParseSenderKey(f.Sender))).Get()
+		if got := cell.EncryptFixed(sender, cell.Frames{Data: element}, c); !bytes.Equal(got, sealed) {
 			t.Errorf("Enc of %x with r1 %x and r2 %x differs from the peers'\nkey %x", element, r1, r2, f.Master)
 		}
-		key := must(ace.ParseSanitizerKey(f.Sanitizer))
+		key := (*cell.Handle[cell.Filtered])(must(ace.ParseSanitizerKey(f.Sanitizer))).Get()
 		for i, in := range inputs {
-			if got, _ := coins.Sanitize(key, in, &coins.Sanitizer{S1: slices.Clone(s1), S2: slices.Clone(s2)}); !bytes.Equal(got, sanitized[i]) {
+			if got, _ := cell.SanitizeFixed(key, 1, in, cell.SanitizerCoins{S1: slices.Clone(s1), S2: slices.Clone(s2)}); !bytes.Equal(got, sanitized[i]) {
 				t.Errorf("San of %x with s1 %x and s2 %x differs from the peers'\nkey %x", in, s1, s2, f.Master)
 			}
 		}

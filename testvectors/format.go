@@ -7,10 +7,11 @@ import (
 
 // A vectorFile is SUITE-bare.json or SUITE-cells.json.
 type vectorFile struct {
-	Suite    string
-	Capacity int
-	System   hexBytes // in cells
-	Keys     struct {
+	Suite      string
+	Capacity   int
+	System     hexBytes // in cells
+	Generation uint32
+	Keys       struct {
 		Master, Params, Sanitizer string
 		Senders, Receivers        map[string]string
 	}
@@ -23,12 +24,9 @@ type vectorCase struct {
 	Ciphertext hexBytes // bare
 	Sealed     hexBytes // in cells
 	Rejected   bool     // in cells
-	Sanitize   struct {
-		M     hexBytes // in cells
-		Slots []struct{ S1, S2 hexBytes }
-	}
-	Sanitized hexBytes
-	Decrypted []decrypted
+	Sanitize   sanitizeInput
+	Sanitized  hexBytes
+	Decrypted  []decrypted
 }
 
 type encryptInput struct {
@@ -40,7 +38,20 @@ type encryptInput struct {
 	Data    hexBytes
 	B, E    hexBytes
 	Minute  uint64
-	Slots   []struct{ R1, R2, EK, M, Wrap hexBytes }
+	KEM     hexBytes // post-quantum
+	Slots   []struct {
+		R1, R2, EK, M, Wrap, KEM hexBytes
+		R, F                     hexBytes // compact, where these are positions
+	}
+}
+
+type sanitizeInput struct {
+	M     hexBytes // in cells
+	Salt  hexBytes // post-quantum
+	Slots []struct {
+		S1, S2 hexBytes
+		S, D   hexBytes // compact
+	}
 }
 
 // A decrypted is what one receiver gets. A bare file gives just the element.
@@ -58,12 +69,13 @@ func (d *decrypted) UnmarshalJSON(text []byte) error {
 	return json.Unmarshal(text, (*plain)(d))
 }
 
-// A negativeFile is SUITE-negative.json. It belongs to the systems of the suite's other two files.
+// A negativeFile is SUITE-negative.json. It belongs to the systems of the suite's
+// files of known answers.
 type negativeFile struct {
 	Suite    string        `json:"suite"`
 	Keys     []badKey      `json:"keys"`
-	Elements []badElement  `json:"elements"`
-	Halves   []badHalf     `json:"halves"`
+	Elements []badElement  `json:"elements,omitempty"`
+	Halves   []badHalf     `json:"halves,omitempty"`
 	Cells    []damagedCell `json:"cells"`
 }
 

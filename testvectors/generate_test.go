@@ -20,13 +20,22 @@ var update = flag.Bool("update", false, "rewrite the negative vectors")
 // TestNegativeFilesAreCurrent builds the negative vectors from the known answers
 // and the formats alone. Nothing in it calls package ace.
 func TestNegativeFilesAreCurrent(t *testing.T) {
-	for _, suite := range allSuites {
+	for _, suite := range allSuites() {
 		f := filesOf(suite)
 		g := generator{ristretto: suite == ace.Ristretto255}
-		decode(t, f.bare, &g.bare)
 		decode(t, f.cells, &g.cells)
-		g.width = len(g.bare.Cases[0].Encrypt.Element)
-		text, err := json.MarshalIndent(negativeFile{g.bare.Suite, g.keys(), g.elements(), g.halves(), g.damagedCells()}, "", " ")
+		negative := negativeFile{Suite: g.cells.Suite}
+		switch suite {
+		case ace.Compact:
+			negative.Keys, negative.Cells = g.compactKeys(), g.compactCells()
+		case ace.PostQuantum:
+			negative.Keys, negative.Cells = g.postQuantumKeys(), g.postQuantumCells()
+		default:
+			decode(t, f.bare, &g.bare)
+			g.width = len(g.bare.Cases[0].Encrypt.Element)
+			negative = negativeFile{g.bare.Suite, g.keys(), g.elements(), g.halves(), g.damagedCells()}
+		}
+		text, err := json.MarshalIndent(negative, "", " ")
 		if text = append(text, '\n'); err == nil && *update {
 			err = os.WriteFile(suite.String()+"-negative.json", text, 0o644)
 		} else if string(text) != f.negative {
@@ -52,6 +61,12 @@ func (g generator) fieldsAt() int { return publicsAt + 3*g.width }
 func binaryKey(text string) []byte {
 	block, _ := pem.Decode([]byte(text))
 	return block.Bytes
+}
+
+// body returns a key without its checksum.
+func body(text string) []byte {
+	b := binaryKey(text)
+	return b[:len(b)-16]
 }
 
 func patched(b []byte, at int, patch ...byte) []byte {
@@ -88,7 +103,6 @@ func unreduced(scalar []byte) []byte {
 }
 
 func (g generator) keys() (list []badKey) {
-	body := func(text string) []byte { b := binaryKey(text); return b[:len(b)-16] }
 	add := func(name string, body []byte) { list = append(list, badKey{name, int(body[5]), checksummed(body)}) }
 	k, w, at := g.cells.Keys, g.width, g.fieldsAt()
 	params, sanitizer, master := body(k.Params), body(k.Sanitizer), body(k.Master)
@@ -195,17 +209,7 @@ func (g generator) damagedCells() []damagedCell {
 	damaged := decrypted{Outcome: "damaged"}
 	all := []decrypted{damaged, damaged, damaged}
 
-	// restamp stands for a faulty sanitizer: with sound stamps, the later checks must hold.
-	restamp := func(cell []byte) []byte {
-		digest := sha256.Sum256(cell[:stampsAt])
-		for j, role := range []string{"public", "secret", "top-secret"} {
-			key := binaryKey(g.cells.Keys.Receivers[role])
-			mac := hmac.New(sha256.New, key[len(key)-16-32:len(key)-16])
-			mac.Write(digest[:])
-			cell = patched(cell, stampsAt+16*j, mac.Sum(nil)[:16]...)
-		}
-		return cell
-	}
+	restamp := func(cell []byte) []byte { return g.restamped(cell, 0) }
 	other := decrypted{Outcome: "not-for-receiver"}
 	return []damagedCell{
 		{"one byte short", cell[:len(cell)-1], all},
@@ -216,4 +220,18 @@ func (g generator) damagedCells() []damagedCell {
 		{"stamped, with another prefix", restamp(flipped(cell, 15)), all},
 		{"stamped, with slot 1 malformed", restamp(patched(cell, 16+size, bytes.Repeat([]byte{0xff}, size)...)), []decrypted{other, damaged, other}},
 	}
+}
+
+// restamped stands for a faulty sanitizer: with sound stamps, the later checks must hold.
+// In a receiver's key, after is the number of bytes that follow a_j.
+func (g generator) restamped(cell []byte, after int) []byte {
+	stampsAt := len(cell) - 3*16
+	digest := sha256.Sum256(cell[:stampsAt])
+	for j, role := range []string{"public", "secret", "top-secret"} {
+		key := body(g.cells.Keys.Receivers[role])
+		mac := hmac.New(sha256.New, key[len(key)-after-32:len(key)-after])
+		mac.Write(digest[:])
+		cell = patched(cell, stampsAt+16*j, mac.Sum(nil)[:16]...)
+	}
+	return cell
 }

@@ -10,16 +10,16 @@ import (
 	"sync"
 
 	"github.com/acecore/acecore/ace"
-	"github.com/acecore/acecore/internal/coins"
 )
 
 // A system is a file of known answers with its keys parsed.
 type system struct {
 	vectorFile
+	master    *ace.MasterKey
 	params    *ace.Params
 	sanitizer *ace.SanitizerKey
 	senders   map[string]*ace.SenderKey
-	receivers []*ace.ReceiverKey // by slot
+	receivers []*ace.ReceiverKey // in the master key's order
 }
 
 // knownAnswers returns the test "keys", and one for each case.
@@ -49,6 +49,9 @@ func with(load func() (*system, error), name string, check func(*system) error) 
 
 func (f vectorFile) load() (s *system, err error) {
 	s = &system{vectorFile: f, senders: map[string]*ace.SenderKey{}}
+	if s.master, err = ace.ParseMasterKey([]byte(f.Keys.Master)); err != nil {
+		return nil, err
+	}
 	if s.params, err = ace.ParseParams([]byte(f.Keys.Params)); err != nil {
 		return nil, err
 	}
@@ -60,23 +63,19 @@ func (f vectorFile) load() (s *system, err error) {
 			return nil, err
 		}
 	}
-	s.receivers = make([]*ace.ReceiverKey, s.params.Roles())
-	for _, text := range f.Keys.Receivers {
-		k, err := ace.ParseReceiverKey([]byte(text))
+	for _, role := range s.master.Receivers() {
+		k, err := ace.ParseReceiverKey([]byte(f.Keys.Receivers[role]))
 		if err != nil {
 			return nil, err
 		}
-		s.receivers[k.Slot()] = k
+		s.receivers = append(s.receivers, k)
 	}
 	return s, nil
 }
 
 // checkKeys checks that every key derives from the master key, and is written as it was read.
 func (s *system) checkKeys() error {
-	master, err := ace.ParseMasterKey([]byte(s.Keys.Master))
-	if err != nil {
-		return err
-	}
+	master := s.master
 	var errs []error
 	expect := func(name, want string, keys ...encoding.TextMarshaler) {
 		for _, k := range keys {
@@ -97,8 +96,8 @@ func (s *system) checkKeys() error {
 		errs = append(errs, err)
 		expect("the key of receiver "+role, s.Keys.Receivers[role], k, s.receivers[j])
 	}
-	if s.params.Suite().String() != s.Suite || s.params.Capacity() != s.Capacity {
-		errs = append(errs, errors.New("the suite or the capacity differs"))
+	if s.params.Suite().String() != s.Suite || s.params.Capacity() != s.Capacity || master.Generation() != s.Generation {
+		errs = append(errs, errors.New("the suite, the capacity or the generation differs"))
 	}
 	if id := s.params.Fingerprint(); s.Capacity != 0 {
 		errs = append(errs, same("the fingerprint", id[:], s.System))
@@ -110,31 +109,23 @@ func (s *system) checkCase(c vectorCase) error {
 	var errs []error
 	sealed := slices.Concat(c.Ciphertext, c.Sealed)
 	if c.Encrypt != nil {
-		errs = append(errs, same("the output of Encrypt", s.encrypt(c.Encrypt), sealed))
+		got, err := encrypt(s.sender(c.Encrypt.Sender), c.Encrypt)
+		errs = append(errs, err, same("the output of Encrypt", got, sealed))
 	}
 	return errors.Join(append(errs, s.checkSanitize(c, sealed), s.checkDecrypt(c.Sanitized, c.Decrypted))...)
 }
 
-func (s *system) encrypt(in *encryptInput) []byte {
-	key := s.params.SenderKey()
-	if in.Sender != nil {
-		key = s.senders[*in.Sender]
+// sender returns the key of a role, or with nil the one that has no rights.
+func (s *system) sender(role *string) *ace.SenderKey {
+	if role == nil {
+		return s.params.SenderKey()
 	}
-	c := coins.Sender{B: in.B, E: in.E, Minute: in.Minute}
-	for _, slot := range in.Slots {
-		c.R1, c.R2, c.EK = append(c.R1, slot.R1...), append(c.R2, slot.R2...), append(c.EK, slot.EK...)
-		c.M, c.Wrap = append(c.M, slot.M...), append(c.Wrap, slot.Wrap...)
-	}
-	return coins.Encrypt(key, in.Seed, coins.Frame{Index: in.Index, Last: in.Last, Data: slices.Concat(in.Element, in.Data)}, &c)
+	return s.senders[*role]
 }
 
 // checkSanitize sanitizes sealed with c's coins, and expects c's result.
 func (s *system) checkSanitize(c vectorCase, sealed []byte) error {
-	fixed := coins.Sanitizer{M: c.Sanitize.M}
-	for _, slot := range c.Sanitize.Slots {
-		fixed.S1, fixed.S2 = append(fixed.S1, slot.S1...), append(fixed.S2, slot.S2...)
-	}
-	got, rejected := coins.Sanitize(s.sanitizer, sealed, &fixed)
+	got, rejected := sanitize(s.sanitizer, sealed, c.Sanitize)
 	if want := c.Rejected || s.Capacity == 0 && len(sealed) < s.params.SealedSize(); rejected != want {
 		return fmt.Errorf("rejected is %v, want %v", rejected, want)
 	}
@@ -146,8 +137,8 @@ func (s *system) checkDecrypt(sanitized []byte, want []decrypted) error {
 		return fmt.Errorf("there are %d results for %d receivers", len(want), len(s.receivers))
 	}
 	for j, k := range s.receivers {
-		frame, err := coins.Decrypt(k, sanitized)
-		if got := outcome(err); got != want[j].Outcome {
+		frame := decrypt(k, sanitized)
+		if got := outcome(frame.Err); got != want[j].Outcome {
 			return fmt.Errorf("the outcome for receiver %d is %s, want %s", j, got, want[j].Outcome)
 		}
 		if err := same(fmt.Sprintf("what receiver %d reads", j), frame.Data, want[j].Data); err != nil {

@@ -1,6 +1,7 @@
 package testvectors
 
 import (
+	"cmp"
 	"encoding"
 	"encoding/json"
 	"errors"
@@ -17,7 +18,7 @@ func refusals(f files) []test {
 	var bareFile, cellsFile vectorFile
 	var negative negativeFile
 	if err := errors.Join(
-		json.Unmarshal([]byte(f.bare), &bareFile),
+		json.Unmarshal([]byte(cmp.Or(f.bare, "{}")), &bareFile),
 		json.Unmarshal([]byte(f.cells), &cellsFile),
 		json.Unmarshal([]byte(f.negative), &negative),
 	); err != nil {

@@ -15,6 +15,7 @@ import (
 	"iter"
 
 	"github.com/acecore/acecore/ace"
+	"github.com/acecore/acecore/internal/cell/suites"
 )
 
 // Each file is a variable of its own, so that the linker keeps only those in use.
@@ -37,6 +38,16 @@ var (
 	paillier3072Cells string
 	//go:embed paillier3072-negative.json
 	paillier3072Negative string
+	//go:embed ristretto255-generation-cells.json
+	ristrettoGeneration string
+	//go:embed compact-cells.json
+	compactCells string
+	//go:embed compact-negative.json
+	compactNegative string
+	//go:embed post-quantum-cells.json
+	postQuantumCells string
+	//go:embed post-quantum-negative.json
+	postQuantumNegative string
 )
 
 // ErrMismatch is matched by every failure: this build on this machine must not be trusted.
@@ -52,8 +63,10 @@ type Result struct {
 // PowerOn is a short check of the ristretto255 suite: key derivation, Encrypt,
 // Sanitize and Decrypt, bare and in cells, with and without a right, on a malformed
 // slot and on a rejected cell. A program that calls only this links under 100 KB
-// of vectors. For Paillier, use [Check].
-func PowerOn() error { return powerOn(files{ace.Ristretto255, ristrettoBare, ristrettoCells, ""}) }
+// of vectors. For the other suites, use [Check].
+func PowerOn() error {
+	return powerOn(files{suite: ace.Ristretto255, bare: ristrettoBare, cells: ristrettoCells})
+}
 
 func powerOn(f files) error {
 	var errs []error
@@ -80,12 +93,12 @@ const malformedCase = "slot 1, gate: negative point"
 // is seconds on a server and can be many minutes on a small board.
 func Check(suites ...ace.Suite) iter.Seq[Result] {
 	if len(suites) == 0 {
-		suites = []ace.Suite{ace.Ristretto255, ace.Paillier2048, ace.Paillier3072}
+		suites = allSuites()
 	}
 	return func(yield func(Result) bool) {
 		for _, suite := range suites {
 			f := filesOf(suite)
-			for _, kind := range kinds {
+			for _, kind := range f.kinds() {
 				for _, t := range f.tests(kind) {
 					if !yield(f.run(kind, t)) {
 						return
@@ -96,35 +109,56 @@ func Check(suites ...ace.Suite) iter.Seq[Result] {
 	}
 }
 
-// files are the vectors of one suite.
-type files struct {
-	suite                 ace.Suite
-	bare, cells, negative string
+func allSuites() (all []ace.Suite) {
+	for i := range suites.All {
+		all = append(all, ace.Suite(i))
+	}
+	return all
 }
 
-var kinds = [...]string{"bare", "cells", "negative"}
+// files are the vectors of one suite. Only some suites have bare and generation.
+type files struct {
+	suite                             ace.Suite
+	bare, cells, negative, generation string
+}
+
+// kinds returns the ends of the names of f's files.
+func (f files) kinds() (kinds []string) {
+	if f.bare != "" {
+		kinds = append(kinds, "bare")
+	}
+	if kinds = append(kinds, "cells"); f.generation != "" {
+		kinds = append(kinds, "generation-cells")
+	}
+	return append(kinds, "negative")
+}
 
 // filesOf gives an unknown suite empty files, which fail.
 func filesOf(suite ace.Suite) files {
 	switch suite {
 	case ace.Ristretto255:
-		return files{suite, ristrettoBare, ristrettoCells, ristrettoNegative}
+		return files{suite, ristrettoBare, ristrettoCells, ristrettoNegative, ristrettoGeneration}
 	case ace.Paillier2048:
-		return files{suite, paillier2048Bare, paillier2048Cells, paillier2048Negative}
+		return files{suite, paillier2048Bare, paillier2048Cells, paillier2048Negative, ""}
 	case ace.Paillier3072:
-		return files{suite, paillier3072Bare, paillier3072Cells, paillier3072Negative}
+		return files{suite, paillier3072Bare, paillier3072Cells, paillier3072Negative, ""}
+	case ace.Compact:
+		return files{suite: suite, cells: compactCells, negative: compactNegative}
+	case ace.PostQuantum:
+		return files{suite: suite, cells: postQuantumCells, negative: postQuantumNegative}
 	}
 	return files{suite: suite}
 }
 
+func (f files) text(kind string) string {
+	return map[string]string{"bare": f.bare, "cells": f.cells, "generation-cells": f.generation, "negative": f.negative}[kind]
+}
+
 func (f files) tests(kind string) []test {
-	switch kind {
-	case "bare":
-		return knownAnswers(f.bare)
-	case "cells":
-		return knownAnswers(f.cells)
+	if kind == "negative" {
+		return refusals(f)
 	}
-	return refusals(f)
+	return knownAnswers(f.text(kind))
 }
 
 // A test is one case, ready to run.

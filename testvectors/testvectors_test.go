@@ -13,9 +13,8 @@ import (
 
 	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/internal/backend/backendtest"
+	"github.com/acecore/acecore/internal/cell/suites"
 )
-
-var allSuites = []ace.Suite{ace.Ristretto255, ace.Paillier2048, ace.Paillier3072}
 
 func decode[T vectorFile | negativeFile](t *testing.T, text string, v *T) {
 	t.Helper()
@@ -29,15 +28,15 @@ func TestVectors(t *testing.T) {
 		if err := PowerOn(); err != nil {
 			t.Error(err)
 		}
-		for _, suite := range allSuites {
+		for _, suite := range allSuites() {
 			t.Run(suite.String(), func(t *testing.T) {
 				f := filesOf(suite)
-				for _, kind := range kinds {
-					if testing.Short() && suite != ace.Ristretto255 && kind == "negative" {
+				for _, kind := range f.kinds() {
+					if testing.Short() && suites.All[suite].Slow && kind == "negative" {
 						continue
 					}
 					tests := f.tests(kind)
-					if len(tests) < 8 {
+					if len(tests) < 8 && kind != "generation-cells" || len(tests) < 6 {
 						t.Errorf("%s has only %d cases", kind, len(tests))
 					}
 					for _, test := range tests {
@@ -61,7 +60,7 @@ func TestCheck(t *testing.T) {
 		}
 		seen[r], files[r.File] = true, true
 	}
-	if len(files) != len(kinds) {
+	if len(files) != 4 {
 		t.Errorf("results came from %v", files)
 	}
 	for r := range Check() {
@@ -70,7 +69,7 @@ func TestCheck(t *testing.T) {
 			break
 		}
 	}
-	if len(files) == len(kinds) {
+	if len(files) == 4 {
 		t.Error("Check with no suite left out Paillier")
 	}
 	var unknown error
@@ -158,11 +157,11 @@ func TestPowerOnLinksFewVectors(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, suite := range allSuites {
+	for _, suite := range allSuites() {
 		f := filesOf(suite)
-		for i, text := range []string{f.bare, f.cells, f.negative} {
-			if linked := bytes.Contains(program, []byte(text)); linked != (suite == ace.Ristretto255 && i < 2) {
-				t.Errorf("%v-%s.json: linked is %v", suite, kinds[i], linked)
+		for i, kind := range f.kinds() {
+			if linked := bytes.Contains(program, []byte(f.text(kind))); linked != (suite == ace.Ristretto255 && i < 2) {
+				t.Errorf("%v-%s.json: linked is %v", suite, kind, linked)
 			}
 		}
 	}
@@ -173,9 +172,10 @@ func TestCopiesAreUnchanged(t *testing.T) {
 	if _, err := os.Stat(dir); err != nil {
 		t.Skip("the original vectors are not here")
 	}
-	for _, suite := range allSuites {
+	for _, suite := range allSuites() {
 		f := filesOf(suite)
-		for name, text := range map[string]string{"-bare.json": f.bare, "-cells.json": f.cells} {
+		for _, kind := range f.kinds()[:len(f.kinds())-1] { // the negative files are our own
+			name, text := "-"+kind+".json", f.text(kind)
 			if original, err := os.ReadFile(filepath.Join(dir, suite.String()+name)); err != nil || string(original) != text {
 				t.Errorf("%v%s differs from the original (%v)", suite, name, err)
 			}

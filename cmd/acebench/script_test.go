@@ -14,7 +14,9 @@ import (
 
 	"github.com/acecore/acecore/cmd/acebench/internal/dudect"
 	"github.com/acecore/acecore/internal/backend"
-	"github.com/acecore/acecore/internal/coins"
+	"github.com/acecore/acecore/internal/cell/linear"
+	"github.com/acecore/acecore/internal/cell/suites"
+	"github.com/acecore/acecore/internal/slot"
 )
 
 func TestMain(m *testing.M) {
@@ -23,15 +25,25 @@ func TestMain(m *testing.M) {
 
 // faultyMain is acebench on a library whose generic back end sanitizes one bit wrong.
 func faultyMain() {
-	sound := coins.Sanitize
-	coins.Sanitize = func(k coins.Key, sealed []byte, c *coins.Sanitizer) ([]byte, bool) {
-		out, rejected := sound(k, sealed, c)
-		if backend.Active() == backend.Generic {
-			out[len(out)-1] ^= 1
-		}
-		return out, rejected
-	}
+	format := suites.All[0].Format.(linear.Format)
+	format.Scheme = faultyScheme{format.Scheme}
+	suites.All[0].Format = format
 	main()
+}
+
+type (
+	faultyScheme    struct{ slot.Scheme }
+	faultySanitizer struct{ slot.Sanitizer }
+)
+
+func (s faultyScheme) NewSanitizer(publics, rks []byte) slot.Sanitizer {
+	return faultySanitizer{s.Scheme.NewSanitizer(publics, rks)}
+}
+
+func (s faultySanitizer) Sanitize(out, gates, loads, s1, s2 []byte) {
+	if s.Sanitizer.Sanitize(out, gates, loads, s1, s2); backend.Active() == backend.Generic {
+		out[len(out)-1] ^= 1
+	}
 }
 
 // leakyMain is acebench on a library that dawdles after an output of zeros. The

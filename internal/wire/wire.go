@@ -7,6 +7,7 @@ package wire
 
 import (
 	"bytes"
+	"encoding/binary"
 	"fmt"
 )
 
@@ -28,6 +29,8 @@ const (
 const (
 	magic   = "\x89ACE"
 	version = 1
+	// generationVersion marks a key that names its generation, which is then not 0.
+	generationVersion = 2
 )
 
 // A Kind is the byte that tells the formats apart. The zero value is none of them.
@@ -60,6 +63,39 @@ func (k Kind) String() string { return kinds[k].phrase }
 
 // IsKey reports whether k is a key or the parameters.
 func (k Kind) IsKey() bool { return k >= Params }
+
+// HasGeneration reports whether keys of kind k belong to a generation.
+func (k Kind) HasGeneration() bool { return k == SenderKey || k == SanitizerKey || k == MasterKey }
+
+// AppendKeyHeader appends the first bytes of a key of the given generation.
+func AppendKeyHeader(dst []byte, k Kind, generation uint32) []byte {
+	if generation == 0 {
+		return AppendHeader(dst, k)
+	}
+	return append(append(dst, magic...), generationVersion, byte(k))
+}
+
+// NamesGeneration reports whether a key, whose header is sound, has a field for its generation.
+func NamesGeneration(key []byte) bool { return key[len(magic)] == generationVersion }
+
+// Prefix returns the first bytes of every cell of kind k. The generation, which is 0
+// for sanitized cells, changes the last four of them.
+func Prefix(k Kind, fingerprint [32]byte, generation uint32) []byte {
+	prefix := append(AppendHeader(nil, k), fingerprint[:SystemSize]...)
+	tail := prefix[PrefixSize-4:]
+	binary.BigEndian.PutUint32(tail, binary.BigEndian.Uint32(tail)^generation)
+	return prefix
+}
+
+// Generation returns the generation that a sealed cell claims, and whether it is a
+// sealed cell of the given system at all. Nothing vouches for the claim.
+func (h Head) Generation(fingerprint [32]byte) (generation uint32, ok bool) {
+	const fixed = SystemSize - 4
+	if h.Kind != Sealed || !bytes.Equal(h.System[:fixed], fingerprint[:fixed]) {
+		return 0, false
+	}
+	return binary.BigEndian.Uint32(h.System[fixed:]) ^ binary.BigEndian.Uint32(fingerprint[fixed:]), true
+}
 
 // AppendHeader appends the first bytes of a key or cell of kind k.
 func AppendHeader(dst []byte, k Kind) []byte {
@@ -101,11 +137,11 @@ func Sniff(data []byte) Head {
 	if len(data) < HeaderSize || !bytes.HasPrefix(data, []byte(magic)) {
 		return sniffRecoded(data)
 	}
-	if v := data[len(magic)]; v != version {
-		return Head{Version: v}
-	}
 	h := Head{Kind: kindAt(data[1:])}
 	if h.Kind == 0 {
+		if v := data[len(magic)]; v != version {
+			h.Version = v
+		}
 		return h
 	}
 	if !h.Kind.IsKey() && len(data) >= PrefixSize {
@@ -119,17 +155,20 @@ func Sniff(data []byte) Head {
 
 // kindAt reads a header that lacks its first byte.
 func kindAt(b []byte) Kind {
-	if len(b) < HeaderSize-1 || string(b[:3]) != magic[1:] || b[3] != version || Kind(b[4]) > MasterKey {
+	if len(b) < HeaderSize-1 || string(b[:3]) != magic[1:] {
 		return 0
 	}
-	return Kind(b[4])
+	if v, k := b[3], Kind(b[4]); v == version && k <= MasterKey || v == generationVersion && k.HasGeneration() {
+		return k
+	}
+	return 0
 }
 
 // sniffRecoded looks for a header whose first byte, the only one past ASCII,
 // has become one character in some encoding, perhaps after a byte-order mark.
 func sniffRecoded(data []byte) Head {
 	data = data[:min(len(data), 16)]
-	if i := bytes.Index(data, []byte("A\x00C\x00E\x00\x01\x00")); i >= 0 {
+	if i := bytes.Index(data, []byte("A\x00C\x00E\x00")); i >= 0 && kindAt(dropZeros(data[i:])) != 0 {
 		return Head{Kind: kindAt(dropZeros(data[i:])), Mangling: UTF16}
 	}
 	lead, _, found := bytes.Cut(data, []byte(magic[1:]))
@@ -158,5 +197,5 @@ func (h Head) Err() error {
 	if h.Version == 0 {
 		return nil
 	}
-	return fmt.Errorf("it is in format version %d, and this release reads version %d", h.Version, version)
+	return fmt.Errorf("it is in format version %d, which this release cannot read for this kind of file", h.Version)
 }
