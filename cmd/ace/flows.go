@@ -23,15 +23,19 @@ func newFlows(p rights) *flows {
 	f := &flows{senders: p.Senders(), receivers: p.Receivers()}
 	f.reach = make([]big.Int, len(f.senders))
 	for i := range f.senders {
-		words := make([]big.Word, len(f.receivers)/bits.UintSize+1)
-		for j := range f.receivers {
-			if p.Allows(i, j) {
-				words[j/bits.UintSize] |= 1 << (j % bits.UintSize)
-			}
-		}
-		f.reach[i].SetBits(words)
+		setBits(&f.reach[i], len(f.receivers), func(j int) bool { return p.Allows(i, j) })
 	}
 	return f
+}
+
+func setBits(set *big.Int, n int, has func(int) bool) {
+	words := make([]big.Word, n/bits.UintSize+1)
+	for j := range n {
+		if has(j) {
+			words[j/bits.UintSize] |= 1 << (j % bits.UintSize)
+		}
+	}
+	set.SetBits(words)
 }
 
 func (f *flows) allowed() (n int) {
@@ -41,6 +45,34 @@ func (f *flows) allowed() (n int) {
 		}
 	}
 	return n
+}
+
+// beyond returns the flows of f that other lacks. Roles are matched by name.
+func (f *flows) beyond(other *flows) *flows {
+	senders, receivers := indexByName(other.senders), indexByName(other.receivers)
+	column := make([]int, len(f.receivers)) // in other; past its end for a role that it lacks
+	for j, name := range f.receivers {
+		var ok bool
+		if column[j], ok = receivers[name]; !ok {
+			column[j] = len(other.receivers)
+		}
+	}
+	extra := &flows{f.senders, f.receivers, make([]big.Int, len(f.senders))}
+	for i, name := range f.senders {
+		k, known := senders[name]
+		setBits(&extra.reach[i], len(column), func(j int) bool {
+			return f.reach[i].Bit(j) == 1 && (!known || other.reach[k].Bit(column[j]) == 0)
+		})
+	}
+	return extra
+}
+
+func indexByName(names []string) map[string]int {
+	index := make(map[string]int, len(names))
+	for i, name := range names {
+		index[name] = i
+	}
+	return index
 }
 
 func (f *flows) summary() string {
@@ -78,10 +110,7 @@ func (f *flows) warnOfUnusedRoles() {
 // warnOfIndirectFlows names each pair once. A longer path around the policy
 // always contains one of two steps, and a way back to the sender leaks nothing.
 func (f *flows) warnOfIndirectFlows() {
-	asSender := make(map[string]int)
-	for i, name := range f.senders {
-		asSender[name] = i
-	}
+	asSender := indexByName(f.senders)
 	relays := make([]*big.Int, len(f.receivers)) // what each receiver reaches in turn
 	for j, name := range f.receivers {
 		relays[j] = new(big.Int)

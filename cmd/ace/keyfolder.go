@@ -74,20 +74,26 @@ func keyFiles(m *ace.MasterKey) []keyFile {
 		{sanitizerFile, secretMode, func() (key, error) { return m.SanitizerKey(), nil }},
 	}
 	for _, role := range m.Senders() {
-		files = append(files, keyFile{roleFile(sendersDir, role), secretMode, func() (key, error) { return m.SenderKey(role) }})
+		files = append(files, keyFile{announceRoleFile(sendersDir, role), secretMode, func() (key, error) { return m.SenderKey(role) }})
 	}
 	for _, role := range m.Receivers() {
-		files = append(files, keyFile{roleFile(receiversDir, role), secretMode, func() (key, error) { return m.ReceiverKey(role) }})
+		files = append(files, keyFile{announceRoleFile(receiversDir, role), secretMode, func() (key, error) { return m.ReceiverKey(role) }})
 	}
 	return files
 }
 
-func roleFile(dir, role string) string {
+// roleFile returns the place of a role's key in a key folder. plain is set if that is ROLE.key.
+func roleFile(dir, role string) (path string, plain bool) {
 	name := rolename.KeyFile(role, runtime.GOOS)
-	if name != role+".key" {
-		notef("warning: %s cannot be a file's name here; its key is %s", rolename.Quote(role), filepath.Join(dir, name))
+	return filepath.Join(dir, name), name == role+".key"
+}
+
+func announceRoleFile(dir, role string) string {
+	path, plain := roleFile(dir, role)
+	if !plain {
+		notef("warning: %s cannot be a file's name here; its key is %s", rolename.Quote(role), path)
 	}
-	return filepath.Join(dir, name)
+	return path
 }
 
 func writeKeys(dir *atomicfile.Dir, files []keyFile) error {

@@ -23,8 +23,8 @@ func init() {
 
 const policyHelp = `Usage: ace policy FILE [--sender ROLE | --receiver ROLE]
 
-Draws who may write to whom. Warns of what may be misread, of roles that nobody
-can reach, and of indirect flows: a writes to b and b to c, but a not to c.
+Draws who may write to whom, and sizes each suite's cells. Warns of likely slips
+and of indirect flows: a writes to b and b to c, but a may not write to c.
 
 FILE is a master key, or a rule file:
 
@@ -86,7 +86,7 @@ func overviewOf(p rights, f *flows) iter.Seq[string] {
 	if err != nil || columns <= 0 {
 		columns = 80
 	}
-	return chain(slices.Values([]string{f.summary() + " (x)."}), drawMatrix(p, columns))
+	return chain(slices.Values([]string{f.summary() + " (x)."}), drawMatrix(p, columns), slices.Values(sizeTable(p)))
 }
 
 // listPeers finds a typed name among the roles of one side, and lists the peers that it is linked to.

@@ -5,6 +5,7 @@ import (
 
 	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/cmd/internal/bytesize"
+	"github.com/acecore/acecore/internal/cell/suites"
 )
 
 func init() {
@@ -16,9 +17,15 @@ const setupHelp = `Usage: ace setup --policy FILE --out DIR [--suite NAME]
 
 Makes a new system, and writes master.key, params.pem, sanitizer.key,
 senders/ROLE.key and receivers/ROLE.key. It never overwrites a key.
-Roles and policy cannot change afterwards.
+"ace update" changes the policy later.
 
-The suites are ristretto255, paillier2048 and paillier3072.
+The suites, whose cell sizes "ace policy" shows:
+    ristretto255    the default; its cells grow with the receivers
+    compact         small cells for thousands of roles; receivers can come and
+                    go, but a reader may learn the sender's role
+    post-quantum    adds ML-KEM-768; for at most 256 receivers
+    paillier2048, paillier3072
+                    the paper's other scheme; far slower
 
 Examples:
     ace setup --policy levels.policy --out keys
@@ -45,6 +52,8 @@ func setupCommand(flags *pflag.FlagSet) action {
 			return usageError("both --policy FILE and --out DIR are needed")
 		case flags.Changed("capacity") && config.Bare:
 			return usageError("--capacity and --bare exclude each other")
+		case config.Bare && !suites.All[config.Suite].Bare:
+			return usageError("the %v suite has only cells, and cannot be bare", config.Suite).hint("leave out --bare, or --suite")
 		}
 		return setup(*policyPath, *out, config)
 	}
@@ -58,8 +67,8 @@ func setup(policyPath, out string, config ace.Config) error {
 	f := newFlows(p)
 	master, err := writeKeyFolder(out, func() (*ace.MasterKey, error) {
 		f.warn(p.Warnings())
-		doing := "making keys for receivers"
-		if config.Suite != ace.Ristretto255 {
+		doing := "making keys"
+		if suites.All[config.Suite].Slow {
 			doing = "finding primes for receivers"
 		}
 		return ace.SetupParallel(p, config, withProgress("setup: "+doing))
@@ -71,5 +80,6 @@ func setup(policyPath, out string, config ace.Config) error {
 	notef("wrote the keys of %s and %s to %s (%v, system %x)", count(len(p.Senders()), "sender"),
 		count(len(p.Receivers()), "receiver"), out, config.Suite, systemName(master.Params()))
 	notef("give each party its own key alone; %s can make them all, so keep it offline", masterFile)
+	suggestCompact(p, master.Params())
 	return nil
 }
