@@ -6,9 +6,9 @@ import "strings"
 // by a key's bytes. These routines use arithmetic, and branch only on whether a
 // character is a base64 digit at all.
 
-// filler is what editors and mail put among the digits: white space, quoting
-// marks, and the bytes of a no-break space in UTF-8 or Latin-1.
-const filler = " \t\r\n>\xc2\xa0"
+// filler is what editors, mail and lists of strings put among the digits: white space,
+// quoting marks, commas, and the bytes of a no-break space in UTF-8 or Latin-1.
+const filler = " \t\r\n>\"',\xc2\xa0"
 
 // within returns all ones if lo ≤ x ≤ hi, and otherwise zero.
 func within(x, lo, hi int32) int32 { return ((lo - 1 - x) & (x - hi - 1)) >> 31 }
@@ -59,4 +59,57 @@ func decodeBase64(text []byte) (data []byte, ok bool) {
 		}
 	}
 	return data, padding < 3 && bits == 2*padding && pending&(1<<bits-1) == 0
+}
+
+// looseValue is value, but also takes the two digits of URL-safe base64.
+func looseValue(char byte) int32 {
+	c := int32(char)
+	return value(char) + within(c, '-', '-')&63 + within(c, '_', '_')&64
+}
+
+// decodeLoose decodes the digits of either alphabet in text, and skips all else.
+func decodeLoose(text []byte) []byte {
+	data := make([]byte, 0, len(text)*3/4)
+	var pending int32
+	bits := 0
+	for _, c := range text {
+		if v := looseValue(c); v >= 0 {
+			pending = pending<<6 | v
+			if bits += 6; bits >= 8 {
+				bits -= 8
+				data = append(data, byte(pending>>bits))
+			}
+		}
+	}
+	return data
+}
+
+// span returns the length of the digits at the start of text.
+func span(text []byte) int {
+	for i, c := range text {
+		if looseValue(c) < 0 {
+			return i
+		}
+	}
+	return len(text)
+}
+
+// measureRun takes text that starts with a word of digits. If that could be a line of
+// wrapped base64, the run goes on over further lines of its width, and one shorter line.
+// The run is text[:end], and its last line starts at last.
+func measureRun(text []byte) (last, end int) {
+	const maxWidth = 80 // any key on one line is longer
+	width := span(text)
+	for end = width; width <= maxWidth && end-last == width; {
+		next := end
+		for next < len(text) && looseValue(text[next]) < 0 && strings.IndexByte(" \t\r\n>", text[next]) >= 0 {
+			next++
+		}
+		n := span(text[next:])
+		if n == 0 || n > width {
+			break
+		}
+		last, end = next, next+n
+	}
+	return last, end
 }

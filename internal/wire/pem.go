@@ -2,35 +2,23 @@ package wire
 
 import (
 	"bytes"
-	"crypto/subtle"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 )
-
-// MaxKeyFile is the size in bytes of the largest key file that is read. The
-// largest key, as quoted PEM in UTF-16, is about 26 MB.
-const MaxKeyFile = 32 << 20
-
-// maxBlocks bounds the PEM blocks in one file.
-const maxBlocks = 16
 
 const (
-	pemBegin = "-----BEGIN ACE "
-	pemEnd   = "-----END ACE "
+	pemBegin = "-----BEGIN"
+	pemEnd   = "-----END"
 	pemClose = "-----"
 )
-
-// A Key is a key or the parameters in binary form. Only its header has been checked.
-type Key struct {
-	Kind   Kind
-	Binary []byte
-}
 
 // Armor returns the PEM form of a key.
 func Armor(k Key) []byte {
 	const bytesInLine = 48
-	label := kinds[k.Kind].pemType + pemClose + "\n"
+	label := " ACE " + kinds[k.Kind].pemType + pemClose + "\n"
 	out := make([]byte, 0, 2*len(pemBegin+label)+(len(k.Binary)/bytesInLine+1)*65)
 	out = append(out, pemBegin+label...)
 	for line := range slices.Chunk(k.Binary, bytesInLine) {
@@ -39,75 +27,62 @@ func Armor(k Key) []byte {
 	return append(out, pemEnd+label...)
 }
 
-// Keys returns the distinct keys in a file, at least one. The file is one key in
-// binary, which the result then aliases, or text in UTF-8 or UTF-16 with PEM
-// blocks anywhere in it, perhaps indented or quoted. No error quotes the file.
-func Keys(file []byte) ([]Key, error) {
-	if len(file) > MaxKeyFile {
-		return nil, fmt.Errorf("the file is larger than any key (the limit is %d MiB)", MaxKeyFile>>20)
-	}
-	if bytes.HasPrefix(file, []byte(magic)) {
-		k, err := binaryKey(file)
-		if err != nil {
-			return nil, err
+// indexOf finds a marker of at least 8 bytes. Unlike bytes.Index, it does not branch on
+// a match of the first byte, a dash, which is a digit in URL-safe base64.
+func indexOf(text []byte, marker string) int {
+	want := binary.BigEndian.Uint64([]byte(marker))
+	for i := 0; i+len(marker) <= len(text); i++ {
+		if binary.BigEndian.Uint64(text[i:]) == want && string(text[i:i+len(marker)]) == marker {
+			return i
 		}
-		return []Key{k}, nil
 	}
-	if bytes.IndexByte(file, 0) >= 0 {
-		file = dropZeros(file)
-		defer clear(file)
-	}
-	var keys []Key
-	for range maxBlocks + 1 {
-		_, block, found := bytes.Cut(file, []byte(pemBegin))
-		if !found && keys == nil {
-			return nil, errors.New(`there is no line that starts with "-----BEGIN ACE"`)
-		} else if !found {
-			return keys, nil
-		}
-		k, rest, err := unarmor(block)
-		if err != nil {
-			return nil, err
-		}
-		same := func(old Key) bool { return subtle.ConstantTimeCompare(old.Binary, k.Binary) == 1 }
-		if !slices.ContainsFunc(keys, same) {
-			keys = append(keys, k)
-		}
-		file = rest
-	}
-	return nil, fmt.Errorf("the file holds more than %d keys", maxBlocks)
+	return -1
 }
 
-// binaryKey checks a key's header.
-func binaryKey(b []byte) (Key, error) {
-	h := Sniff(b[:min(len(b), HeaderSize)])
-	if err := h.Err(); err != nil {
-		return Key{}, err
+// cutLabel splits text after the dashes that close a BEGIN or END line. It returns only
+// the label's capital letters, since its spaces may have been removed or become line ends.
+func cutLabel(text []byte) (label string, rest []byte) {
+	const maxLabel = 64
+	for i, c := range text[:min(len(text), maxLabel)] {
+		if c == '-' {
+			rest, _ = bytes.CutPrefix(text[i:], []byte(pemClose))
+			return label, rest
+		}
+		if 'A' <= c && c <= 'Z' {
+			label += string(c)
+		}
 	}
-	if !h.Kind.IsKey() || h.Mangling != 0 {
-		return Key{}, errors.New("it does not begin as a key does")
-	}
-	return Key{h.Kind, b}, nil
+	return label, text
 }
 
-// unarmor reads one block, from just after pemBegin.
-func unarmor(text []byte) (k Key, rest []byte, err error) {
+// unarmor reads the block whose BEGIN line had the given label.
+func unarmor(label string, text []byte) (k Key, rest []byte, err error) {
 	kind := Params
-	for !bytes.HasPrefix(text, []byte(kinds[kind].pemType+pemClose)) {
+	for label != "ACE"+strings.ReplaceAll(kinds[kind].pemType, " ", "") {
 		if kind++; kind > MasterKey {
 			return Key{}, nil, errors.New("its BEGIN line names no known kind of key")
 		}
 	}
-	label := kinds[kind].pemType + pemClose
-	body, rest, found := bytes.Cut(text[len(label):], []byte(pemEnd+label))
-	if !found {
+	end := indexOf(text, pemEnd)
+	if end < 0 && len(bytes.Trim(text, filler)) == 0 {
+		return Key{}, nil, errors.New("it is cut short after its first line; a value of several lines needs quotes")
+	}
+	var endLabel string
+	if end >= 0 {
+		endLabel, rest = cutLabel(text[end+len(pemEnd):])
+	}
+	if endLabel != label {
 		return Key{}, nil, errors.New("it is cut short: its END line is missing")
 	}
-	binary, ok := decodeBase64(body)
+	body := text[:end]
+	if bytes.HasPrefix(body, []byte("n"+magicBase64)) || bytes.HasPrefix(body, []byte("rn"+magicBase64)) {
+		return Key{}, nil, errors.New(`each \n in it has lost its backslash; put the value in single quotes, or store it in base64`)
+	}
+	data, ok := decodeBase64(body)
 	if !ok {
 		return Key{}, nil, errors.New("the text between its BEGIN and END lines is not base64")
 	}
-	if k, err = binaryKey(binary); err == nil && k.Kind != kind {
+	if k, err = binaryKey(data); err == nil && k.Kind != kind {
 		err = fmt.Errorf("its BEGIN line announces %v, but it holds %v", kind, k.Kind)
 	}
 	return k, rest, err

@@ -2,7 +2,6 @@
 package keyguard
 
 import (
-	"bytes"
 	"io"
 	"os"
 	"slices"
@@ -11,16 +10,11 @@ import (
 	"github.com/acecore/acecore/internal/wire"
 )
 
-const begin = "-----BEGIN ACE "
+// Starts reports whether a key, sound or not, starts in head, in any form in which keys are read.
+func Starts(head []byte) bool { return wire.HasKey(head) }
 
-// Starts reports whether a key, sound or not, starts in head: binary, or as PEM in UTF-8 or UTF-16.
-func Starts(head []byte) bool {
-	wide := bytes.Join(bytes.Split([]byte(begin), nil), []byte{0})
-	return wire.Sniff(head).Kind.IsKey() || bytes.Contains(head, []byte(begin)) || bytes.Contains(head, wide)
-}
-
-// InArgs reports whether an argument is the text of a key, also in base64, as secrets
-// are often stored. Errors quote arguments, and end up in logs.
+// InArgs reports whether an argument is the text of a key, or its first line of base64, as when
+// a shell has split it into words. Errors quote arguments, and end up in logs.
 func InArgs(args []string) bool {
 	const magicBase64, beginBase64 = "iUFDRQ", "LS0tLS1CRUdJTiBBQ0Ug"
 	return slices.ContainsFunc(args, func(arg string) bool {
