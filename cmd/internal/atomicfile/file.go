@@ -10,6 +10,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+
+	"github.com/acecore/acecore/cmd/internal/descriptor"
 )
 
 // A File is output on its way to a path. Its errors name that path.
@@ -17,35 +19,39 @@ type File struct {
 	file *os.File
 	name string // as the caller gave it
 	temp string // empty if file is the destination itself
-	// publish gives temp its final name.
-	publish func() error
+	// commit puts the content of temp in its place.
+	commit func() error
 }
 
-// Create starts a file that replaces path on Commit. A file that is already
-// there passes on its owner and permissions, and a symbolic link is followed. A device or
-// a pipe cannot be replaced, so it is written directly.
+// Create starts a file that replaces path on Commit, and follows a symbolic link.
+// Whoever had access to a file that is already there keeps it, and nobody gains any.
+// A device, a pipe or a descriptor of the process cannot be replaced, and is written directly.
 func Create(path string, perm fs.FileMode) (*File, error) {
-	// Opening for writing also refuses a folder, and a file that is write-protected.
-	old, err := os.OpenFile(path, os.O_WRONLY, 0)
-	var replaced fs.FileInfo
-	if err == nil {
-		replaced, err = old.Stat()
-		if err == nil && !replaced.Mode().IsRegular() {
-			return &File{file: old, name: path}, nil
+	if f, err := openDirect(path); f != nil || err != nil {
+		return f, err
+	}
+	old, err := os.Stat(path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return start(path, followLinks(path), perm, os.Rename)
+	case err != nil:
+		return nil, about("open", path, err)
+	}
+	return replace(path, old)
+}
+
+// openDirect returns nil unless path is a descriptor, or exists and is no regular file.
+func openDirect(path string) (*File, error) {
+	file, err := descriptor.Open(path, os.O_WRONLY)
+	if file == nil && err == nil {
+		if info, statErr := os.Stat(path); statErr == nil && !info.Mode().IsRegular() {
+			file, err = os.OpenFile(path, os.O_WRONLY, 0) // which refuses a folder
 		}
-		if err := errors.Join(err, old.Close()); err != nil {
-			return nil, err
-		}
-		perm = 0o600 // until it has the right owner
-	} else if !errors.Is(err, fs.ErrNotExist) {
+	}
+	if file == nil {
 		return nil, err
 	}
-	target := followLinks(path)
-	f, err := start(path, target, perm, os.Rename)
-	if err == nil && replaced != nil {
-		inherit(f.file, replaced)
-	}
-	return f, err
+	return &File{file: file, name: path}, nil
 }
 
 // CreateNew starts a file that never replaces anything: if path is taken, now
@@ -60,7 +66,12 @@ func CreateNew(path string, perm fs.FileMode) (*File, error) {
 func start(name, target string, perm fs.FileMode, rename func(from, to string) error) (*File, error) {
 	dir, _ := filepath.Split(target)
 	f := &File{name: name, temp: dir + tempName()}
-	f.publish = func() error { return rename(f.temp, target) }
+	f.commit = func() error {
+		if err := syncAndClose(f.file); err != nil {
+			return about("write", name, err)
+		}
+		return about("create", name, settle(f.temp, func() error { return rename(f.temp, target) }))
+	}
 	err := track(f.temp, func() (err error) {
 		f.file, err = os.OpenFile(f.temp, os.O_WRONLY|os.O_CREATE|os.O_EXCL, perm)
 		return err
@@ -83,7 +94,10 @@ func (f *File) Write(p []byte) (int, error) {
 // Fd returns the descriptor that is written to, which may be a terminal's.
 func (f *File) Fd() uintptr { return f.file.Fd() }
 
-// Dir returns the folder that the file grows in, or "" for a device or a pipe.
+// Stat describes the file that is written to.
+func (f *File) Stat() (fs.FileInfo, error) { return f.file.Stat() }
+
+// Dir returns the folder that the file grows in, or "" if it is written directly.
 func (f *File) Dir() string {
 	if f.temp == "" {
 		return ""
@@ -96,10 +110,7 @@ func (f *File) Commit() error {
 	if f.temp == "" {
 		return f.file.Close()
 	}
-	if err := syncAndClose(f.file); err != nil {
-		return about("write", f.name, err)
-	}
-	return about("create", f.name, settle(f.temp, f.publish))
+	return f.commit()
 }
 
 // Discard drops what was written. After Commit it does nothing.
@@ -143,10 +154,19 @@ func vacant(path string) error {
 	return nil
 }
 
-// renameNew renames a file or folder unless the new name is taken.
+// renameNew renames a file or folder unless the new name is taken. It prefers a
+// true rename to a link, since programs that watch a folder wait for one.
 func renameNew(from, to string) error {
-	switch err := os.Link(from, to); {
+	err := renameExclusive(from, to)
+	if err == nil {
+		return nil
+	}
+	if !errors.Is(err, fs.ErrExist) {
+		err = os.Link(from, to)
+	}
+	switch {
 	case err == nil:
+		_ = openAndClose(to) // the other event that watchers wait for
 		return os.Remove(from)
 	case errors.Is(err, fs.ErrExist):
 		return fs.ErrExist
@@ -156,6 +176,15 @@ func renameNew(from, to string) error {
 		return err
 	}
 	return os.Rename(from, to)
+}
+
+// openAndClose opens path for writing, and changes nothing.
+func openAndClose(path string) error {
+	f, err := os.OpenFile(path, os.O_WRONLY, 0)
+	if err != nil {
+		return err
+	}
+	return f.Close()
 }
 
 // about restates an error of package os in terms of the path that the user knows.

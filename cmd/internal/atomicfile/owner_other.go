@@ -2,10 +2,6 @@
 
 package atomicfile
 
-import (
-	"io/fs"
-	"os"
-)
+import "io/fs"
 
-// inherit gives f the permissions of the file that it will replace.
-func inherit(f *os.File, old fs.FileInfo) { _ = f.Chmod(old.Mode().Perm()) }
+func mayBePlanted(string, fs.FileInfo) bool { return false }

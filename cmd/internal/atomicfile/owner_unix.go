@@ -8,12 +8,13 @@ import (
 	"syscall"
 )
 
-// inherit gives f the owner, group and permissions of the file that it will replace,
-// as far as the user may. A group's rights never pass to another group.
-func inherit(f *os.File, old fs.FileInfo) {
-	perm := old.Mode().Perm()
-	if id, ok := old.Sys().(*syscall.Stat_t); ok && f.Chown(int(id.Uid), int(id.Gid)) != nil && f.Chown(-1, int(id.Gid)) != nil {
-		perm &^= 0o070
+// mayBePlanted reports whether a stranger owns the file in a folder such as /tmp,
+// where anyone can make a file and wait for another user's output to arrive in it.
+func mayBePlanted(dir string, file fs.FileInfo) bool {
+	folder, err := os.Stat(dir)
+	if err != nil || folder.Mode()&fs.ModeSticky == 0 || folder.Mode()&0o002 == 0 {
+		return false
 	}
-	_ = f.Chmod(perm) // FAT has no permissions to set
+	owner := file.Sys().(*syscall.Stat_t).Uid
+	return int(owner) != os.Geteuid() && owner != folder.Sys().(*syscall.Stat_t).Uid
 }
