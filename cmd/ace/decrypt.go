@@ -48,8 +48,12 @@ func decryptCommand(flags *pflag.FlagSet) action {
 		case d.maxSpool == 0:
 			return usageError("--max-spool must be more than 0")
 		}
-		if d.key, err = loadKey(f.key, ace.ParseReceiverKey, receiversDir+"/ROLE.key"); err != nil {
+		keys, err := loadReceiverKeys([]string{f.key})
+		if err != nil {
 			return err
+		}
+		if d.key = keys[0]; len(keys) > 1 {
+			return fail("%s holds %d different receiver keys", inputName(f.key), len(keys))
 		}
 		if d.stream, err = f.open(true); err != nil {
 			return err
@@ -196,7 +200,8 @@ func (d *decryption) outcome(stats ace.BoardStats) error {
 	}
 	nothing := &failure{status: statusNothing, error: fmt.Errorf("nothing in %s is for %q", d.in.name, d.key.Role())}
 	if d.read.Load() == 0 {
-		return nothing.hint("the input is empty")
+		nothing.error = fmt.Errorf("the input is empty: nothing was read from %s", d.in.name)
+		return nothing.hint(emptyCure)
 	}
 	return nothing.hint("it has %s, of cover or from senders that may not write to this role", count(stats.NotForReceiver, "sound cell"))
 }

@@ -128,11 +128,11 @@ func hashFile(path string) string {
 	if info, err := os.Lstat(path); err != nil || !info.Mode().IsRegular() {
 		return ""
 	}
-	in, err := openInput(path)
+	in, err := os.Open(path)
 	if err != nil {
 		return ""
 	}
-	defer in.close()
+	defer in.Close() //nolint:errcheck // only read
 	hash := sha256.New()
 	if _, err := io.Copy(hash, in); err != nil {
 		return ""

@@ -46,6 +46,9 @@ func encryptCommand(flags *pflag.FlagSet) action {
 		if err := encrypt(key, s); err != nil {
 			return err
 		}
+		if s.read.Load() == 0 && isPipe(s.in.File) {
+			notef("warning: %s is empty, and so is the message; %s", s.in.name, emptyCure)
+		}
 		return s.out.Commit()
 	}
 }

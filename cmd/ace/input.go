@@ -6,8 +6,11 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"strings"
 
 	"golang.org/x/term"
+
+	"github.com/acecore/acecore/cmd/internal/descriptor"
 )
 
 const stdinName = "standard input"
@@ -24,20 +27,34 @@ func isTerminal(f interface{ Fd() uintptr }) bool { return term.IsTerminal(int(f
 // An input is an open file or standard input.
 type input struct {
 	*os.File
-	name string
-	info fs.FileInfo
+	name, what string // such as "standard input" and "a key"
+	info       fs.FileInfo
+	// once is set for a pipe or a descriptor: what a first reader takes, a second should not get.
+	once bool
 }
 
+// consumed lists the keys and policies that have been read.
+var consumed []*input
+
 // openInput takes "-" for standard input.
-func openInput(path string) (in *input, err error) {
-	in = &input{File: os.Stdin, name: inputName(path)}
+func openInput(path string) (*input, error) { return openAs(path, "the input") }
+
+// openAs refuses a stream that was already read for another purpose, under whatever name.
+func openAs(path, what string) (in *input, err error) {
+	in = &input{File: os.Stdin, name: inputName(path), what: what}
 	if path != "-" {
-		if in.File, err = os.Open(path); err != nil {
+		// Before opening it too: a named pipe would wait for a second writer.
+		if in.info, err = os.Stat(path); err == nil && in.info.Mode()&fs.ModeNamedPipe != 0 {
+			if err := in.check(path); err != nil {
+				return nil, err
+			}
+		}
+		if in.File, err = openPath(path); err != nil {
 			return nil, err
 		}
 	}
-	if in.info, err = in.Stat(); err == nil && in.info.IsDir() {
-		err = fail("%s is a folder, not a file", in.name)
+	if in.info, err = in.Stat(); err == nil {
+		err = in.check(path)
 	}
 	if err != nil {
 		in.close()
@@ -46,14 +63,64 @@ func openInput(path string) (in *input, err error) {
 	return in, nil
 }
 
-func (in *input) close() { _ = in.Close() } // nothing was written
-
-// readWhole reads a file that should hold what, and is at most limit bytes long.
-func readWhole(path, what string, limit int64) ([]byte, error) {
-	in, err := openInput(path)
+// openPath reads on from where a descriptor stands if it is standard input or a stream.
+// Any other file is opened anew, so that a key on /dev/fd/3 serves several commands.
+func openPath(path string) (*os.File, error) {
+	inherited, err := descriptor.Open(path, os.O_RDONLY)
 	if err != nil {
 		return nil, err
 	}
+	if inherited == nil {
+		return os.Open(path)
+	}
+	fd, _ := descriptor.Number(path)
+	if info, err := inherited.Stat(); err == nil && info.Mode().IsRegular() && fd != 0 {
+		if f, err := os.Open(path); err == nil {
+			return f, inherited.Close()
+		}
+	}
+	return inherited, nil
+}
+
+func (in *input) check(path string) error {
+	if in.info.IsDir() {
+		return fail("%s is a folder, not a file", in.name)
+	}
+	in.once = path == "-" || descriptor.IsName(path) || !in.info.Mode().IsRegular()
+	typed := in.info.Mode()&fs.ModeCharDevice != 0 && isTerminal(in) // a terminal goes on after each end of input
+	for _, earlier := range consumed {
+		if !os.SameFile(earlier.info, in.info) || !earlier.once && !in.once || typed {
+			continue
+		}
+		if earlier.what == in.what {
+			return usageError("%s cannot be read twice", in.name).hint("put several keys in one file, or name a file for each")
+		}
+		return usageError("%s cannot be both %s and %s", in.name, definite(earlier.what), definite(in.what)).
+			hint("name a different file for one of them")
+	}
+	return nil
+}
+
+// definite turns "a key" into "the key".
+func definite(what string) string {
+	_, noun, _ := strings.Cut(what, " ")
+	return "the " + noun
+}
+
+// close leaves standard input open, so that a second use of it is recognised.
+func (in *input) close() {
+	if in.File != os.Stdin {
+		_ = in.Close() // nothing was written
+	}
+}
+
+// readWhole reads a file that should hold what, and is at most limit bytes long.
+func readWhole(path, what string, limit int64) ([]byte, error) {
+	in, err := openAs(path, what)
+	if err != nil {
+		return nil, err
+	}
+	consumed = append(consumed, in)
 	defer in.close()
 	if in.info.Mode()&fs.ModeDevice != 0 && !isTerminal(in) {
 		return nil, fail("%s is a device, not %s", in.name, what)
@@ -69,7 +136,11 @@ func readWhole(path, what string, limit int64) ([]byte, error) {
 		case ended && len(pieces) == 1:
 			return pieces[0], nil
 		case ended:
-			return bytes.Join(pieces, nil), nil
+			whole := bytes.Join(pieces, nil)
+			for _, piece := range pieces {
+				clear(piece) // it may be a key
+			}
+			return whole, nil
 		case err != nil:
 			return nil, err
 		}

@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"encoding"
+	"io/fs"
 	"os"
 	"runtime"
 	"slices"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/cmd/internal/atomicfile"
+	"github.com/acecore/acecore/cmd/internal/descriptor"
 	"github.com/acecore/acecore/internal/rolename"
 )
 
@@ -98,22 +100,42 @@ func listRoles(side string, roles []string) string {
 	return count(len(roles), side) + ": " + strings.Join(names, ", ")
 }
 
+// writeSecret writes to a new file, a pipe or a descriptor. It replaces nothing.
 func writeSecret(path string, secret []byte) error {
-	if path == "-" {
-		info, err := os.Stdout.Stat()
-		if err == nil && info.Mode().IsRegular() && info.Mode().Perm()&0o044 != 0 && runtime.GOOS != "windows" {
-			notef("warning: others can read the file that the key goes to; -o makes a private one")
-		}
-		_, err = os.Stdout.Write(secret)
-		return err
-	}
-	f, err := atomicfile.CreateNew(path, secretMode)
+	out, err := openSecretOutput(path)
 	if err != nil {
 		return err
 	}
-	defer f.Discard()
-	if _, err := f.Write(secret); err != nil {
+	defer out.Discard()
+	info, _ := out.Stat() // if this fails, so will Write
+	if err := checkDistinct(info, consumed...); err != nil {
 		return err
 	}
-	return f.Commit()
+	if info != nil && out.Dir() == "" && info.Mode().IsRegular() && info.Mode().Perm()&0o044 != 0 && runtime.GOOS != "windows" {
+		notef("warning: others can read the file that the key is written to; -o FILE creates a private one")
+	}
+	if _, err := out.Write(secret); err != nil {
+		return err
+	}
+	return out.Commit()
+}
+
+func openSecretOutput(path string) (output, error) {
+	if path == "-" {
+		return standardOutput{os.Stdout}, nil
+	}
+	info, err := os.Stat(path)
+	switch {
+	case descriptor.IsName(path):
+		f, err := descriptor.Open(path, os.O_WRONLY)
+		if f != nil || err != nil {
+			return standardOutput{f}, err
+		}
+	case err == nil && info.IsDir():
+		return nil, fail("%s is a folder, not a file", path)
+	}
+	if err == nil && info.Mode()&(fs.ModeNamedPipe|fs.ModeCharDevice) != 0 {
+		return atomicfile.Create(path, secretMode)
+	}
+	return atomicfile.CreateNew(path, secretMode)
 }

@@ -1,7 +1,9 @@
 package main
 
 import (
+	"crypto/subtle"
 	"errors"
+	"slices"
 
 	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/internal/wire"
@@ -36,6 +38,50 @@ func loadKey[K any](path string, parse func([]byte) (K, error), usual string) (k
 		f = f.hint(`this command takes the file that "ace setup" wrote as %s`, usual)
 	}
 	return key, f
+}
+
+// loadReceiverKeys returns the distinct receiver keys in the files, in order.
+func loadReceiverKeys(paths []string) ([]*ace.ReceiverKey, error) {
+	var keys []*ace.ReceiverKey
+	for _, path := range paths {
+		found, err := loadKey(path, parseReceiverKeys, receiversDir+"/ROLE.key")
+		if err != nil {
+			return nil, err
+		}
+		for _, key := range found {
+			if !slices.ContainsFunc(keys, func(old *ace.ReceiverKey) bool { return sameKey(old, key) }) {
+				keys = append(keys, key)
+			}
+		}
+	}
+	return keys, nil
+}
+
+// parseReceiverKeys reads a file that may hold several, such as an old key and a new one.
+func parseReceiverKeys(file []byte) (keys []*ace.ReceiverKey, err error) {
+	found, _ := wire.Keys(file) // without a key, the last call below names the cause
+	for _, k := range found {
+		defer clear(k.Binary)
+		if k.Kind == wire.ReceiverKey {
+			key, err := ace.ParseReceiverKey(k.Binary)
+			if err != nil {
+				return nil, err
+			}
+			keys = append(keys, key)
+		}
+	}
+	if keys == nil {
+		_, err = ace.ParseReceiverKey(file)
+	}
+	return keys, err
+}
+
+func sameKey(a, b *ace.ReceiverKey) bool {
+	x, _ := a.MarshalBinary() // a parsed key always has an encoding
+	y, _ := b.MarshalBinary()
+	defer clear(x)
+	defer clear(y)
+	return subtle.ConstantTimeCompare(x, y) == 1
 }
 
 func keyFailure(path string, err error) *failure {

@@ -1,11 +1,10 @@
 package main
 
 import (
+	"cmp"
 	"io"
 	"io/fs"
 	"os"
-	"strconv"
-	"strings"
 
 	"github.com/acecore/acecore/cmd/internal/atomicfile"
 	"github.com/acecore/acecore/cmd/internal/keyguard"
@@ -21,6 +20,7 @@ const (
 type output interface {
 	io.Writer
 	Fd() uintptr
+	Stat() (fs.FileInfo, error)
 	Dir() string // empty unless the output is a file on its way
 	Commit() error
 	Discard()
@@ -40,20 +40,16 @@ func openOutput(path string, mode fs.FileMode, in *input) (output, error) {
 	if path != "-" {
 		old, _ = os.Stat(path) // atomicfile reports what is wrong with a path
 	}
-	regular := old != nil && old.Mode().IsRegular()
-	switch {
-	case regular && os.SameFile(old, in.info):
-		return nil, usageError("%s is both the input and the output", in.name).hint("give -o another name")
-	case path == "-" || os.SameFile(old, stdout): // -o /dev/stdout keeps the shell's >>
-		return standardOutput{os.Stdout}, nil
-	case keyguard.InFile(path):
+	isStdout := path == "-" || os.SameFile(old, stdout) // -o /dev/stdout keeps the shell's >>
+	if !isStdout && keyguard.InFile(path) {
 		return nil, usageError("%s holds a key, which the output would replace", path).
-			hint("give -o another name, or delete that file first")
+			hint("choose another name for -o, or delete that file first")
 	}
-	if regular {
-		if f := descriptor(path); f != nil {
-			return standardOutput{f}, nil
-		}
+	if err := cmp.Or(checkDistinct(old, in), checkDistinct(old, consumed...)); err != nil {
+		return nil, err
+	}
+	if isStdout {
+		return standardOutput{os.Stdout}, nil
 	}
 	f, err := atomicfile.Create(path, mode)
 	if err != nil {
@@ -62,15 +58,15 @@ func openOutput(path string, mode fs.FileMode, in *input) (output, error) {
 	return f, nil
 }
 
-// descriptor returns the open file that a path such as /dev/fd/3 names, or nil.
-// Replacing that file would undo the shell's >>.
-func descriptor(path string) *os.File {
-	if path == "/dev/stderr" || path == "/dev/fd/2" {
-		return os.Stderr
+// checkDistinct refuses an output, which may be nil, that is one of the inputs under any name.
+// A terminal or a socket can be both, since what is written to it does not come back.
+func checkDistinct(out fs.FileInfo, inputs ...*input) error {
+	if out == nil || !out.Mode().IsRegular() && out.Mode()&fs.ModeNamedPipe == 0 {
+		return nil
 	}
-	if number, ok := strings.CutPrefix(path, "/dev/fd/"); ok {
-		if fd, err := strconv.ParseUint(number, 10, 31); err == nil {
-			return os.NewFile(uintptr(fd), path)
+	for _, in := range inputs {
+		if os.SameFile(out, in.info) {
+			return usageError("%s is both %s and the output", in.name, definite(in.what)).hint("write to another file")
 		}
 	}
 	return nil

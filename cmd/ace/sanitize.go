@@ -43,8 +43,10 @@ func sanitizeCommand(flags *pflag.FlagSet) action {
 			return err
 		}
 		if cells == 0 && replacesData(s.out, f.out) {
-			return fail("%s is empty, so %s is left as it was", s.in.name, f.out).
-				hint("even an empty message has a cell; did the command before this one fail?")
+			return fail("%s is empty, so %s is left as it was", s.in.name, f.out).hint(emptyCure)
+		}
+		if cells == 0 {
+			notef("warning: %s is empty; %s", s.in.name, emptyCure)
 		}
 		if err := s.out.Commit(); err != nil {
 			return err

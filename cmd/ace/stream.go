@@ -16,6 +16,8 @@ import (
 
 var allCores = ace.StreamOptions{Parallel: cores.Run}
 
+const emptyCure = "check that the download or command that produced it succeeded"
+
 // streamFlags are what encrypt, sanitize and decrypt have in common.
 type streamFlags struct {
 	command      string
