@@ -1,27 +1,26 @@
 package cell
 
 import (
-	"crypto/ed25519"
-	"crypto/sha256"
 	"crypto/subtle"
 	"encoding/binary"
-	"slices"
 
+	"github.com/acecore/acecore/internal/backend"
 	"github.com/acecore/acecore/internal/ct"
+	"github.com/acecore/acecore/internal/curve/eddsa"
 	"github.com/acecore/acecore/internal/flat"
 )
 
 // The layout of a frame: id ‖ index ‖ length ‖ last ‖ 3 zeros ‖ data ‖ zeros ‖ signature.
 const (
-	indexAt       = ed25519.PublicKeySize
+	indexAt       = eddsa.PublicKeySize
 	lengthAt      = indexAt + 8
 	lastAt        = lengthAt + 4
 	dataAt        = lastAt + 4
-	frameOverhead = dataAt + ed25519.SignatureSize
+	frameOverhead = dataAt + eddsa.SignatureSize
 )
 
 // A MessageID is the Ed25519 public key that signs the frames of one message.
-type MessageID = [ed25519.PublicKeySize]byte
+type MessageID = eddsa.PublicKey
 
 // A Frame is one cell's part of a message, as a receiver reads it.
 type Frame struct {
@@ -32,7 +31,7 @@ type Frame struct {
 }
 
 // A MessageKey signs the frames of one message, and is then thrown away.
-type MessageKey struct{ private ed25519.PrivateKey }
+type MessageKey struct{ private *eddsa.PrivateKey }
 
 // NewMessageKey draws the key for a new message.
 func NewMessageKey() *MessageKey {
@@ -44,15 +43,15 @@ func NewMessageKey() *MessageKey {
 // MessageKeyFromSeed returns the key with this 32-byte seed.
 func MessageKeyFromSeed(seed []byte) *MessageKey {
 	k := new(MessageKey)
-	subtle.WithDataIndependentTiming(func() { k.private = ed25519.NewKeyFromSeed(seed) })
+	subtle.WithDataIndependentTiming(func() { k.private = eddsa.NewPrivateKey(backend.Active(), (*[eddsa.SeedSize]byte)(seed)) })
 	return k
 }
 
 // ID returns the id of the key's message.
-func (k *MessageKey) ID() MessageID { return MessageID(k.private[ed25519.SeedSize:]) }
+func (k *MessageKey) ID() MessageID { return k.private.Public() }
 
 // Wipe erases the key.
-func (k *MessageKey) Wipe() { clear(k.private) }
+func (k *MessageKey) Wipe() { k.private.Wipe() }
 
 // Frames is a run of consecutive frames that a sender has yet to seal.
 type Frames struct {
@@ -79,11 +78,6 @@ func (f Frames) Cut(capacity, from, to int) Frames {
 	return Frames{f.Key, f.Index + uint64(from), flat.Span(f.Data, from, to, capacity), f.Last && to == f.Count(capacity)}
 }
 
-// SignedText returns what a signature covers: label ‖ system ‖ digest.
-func (p *Params) SignedText(label string, digest []byte) []byte {
-	return slices.Concat([]byte(label), p.Fingerprint[:], digest)
-}
-
 const frameLabel = "ace/v1 frame"
 
 // writeFrames writes each of the frames, signed, to the start of dst(i), which holds zeros.
@@ -100,27 +94,24 @@ func (p *Params) writeFrames(w *Scratch, dst func(i int) []byte, frames Frames) 
 		}
 		copy(b[dataAt:], f.Data)
 	}
-	digests := hashEach(w, count, content)
-	for i := range count {
-		text := p.SignedText(frameLabel, flat.At(digests, i, sha256.Size))
-		copy(dst(i)[dataAt+p.Capacity:], ed25519.Sign(frames.Key.private, text))
-	}
+	p.Sign(w, frames.Key.private, frameLabel, hashEach(w, count, content), func(i int) []byte { return dst(i)[dataAt+p.Capacity:] })
 }
 
 // readFramesVarTime checks the frame of each cell that is still being read. Its data
 // aliases the reading's work.
 //
-// The time depends on the frame's header, which the receiver acts on openly, and
-// through Ed25519 on the signature and on a hash of the content with the random id. It
-// never depends on the data directly, nor on a key.
-func (r *Reading) readFramesVarTime() {
+// The time depends on the frame's header, which the receiver acts on openly, and through
+// Ed25519 on the ids of recent frames, on the signature and on a hash of the content with
+// the random id. It never depends on the data directly, nor on a key.
+func (r *Reading) readFramesVarTime(v *eddsa.Verifier) {
 	p := r.params
 	content := func(i int) []byte { return r.body(i)[:dataAt+p.Capacity] }
-	digests := hashEach(r.w, r.Count(), content)
+	signed := r.verifyVarTime(v, frameLabel, hashEach(r.w, r.Count(), content), func(i int) (eddsa.PublicKey, []byte) {
+		return MessageID(content(i)), r.body(i)[dataAt+p.Capacity : p.frameSize()]
+	})
 	r.Keep(ErrInvalid, func(i int) bool {
 		f, ok := parseContentVarTime(content(i))
-		signature := r.body(i)[dataAt+p.Capacity : p.frameSize()]
-		if !ok || !ed25519.Verify(f.ID[:], p.SignedText(frameLabel, flat.At(digests, i, sha256.Size)), signature) {
+		if !ok || !signed[i] {
 			return false
 		}
 		r.results[r.live[i]].Frame = f

@@ -3,6 +3,7 @@ package cell
 import (
 	"bytes"
 
+	"github.com/acecore/acecore/internal/curve/eddsa"
 	"github.com/acecore/acecore/internal/flat"
 )
 
@@ -95,10 +96,12 @@ func (r *Reading) Unmask(i int, m []byte) error {
 
 // Finish opens each body and checks its frame. bodyKey returns a cell's B, and whether
 // its wrap was well formed. A bad wrap takes the same steps as a body that does not open.
-func (r *Reading) Finish(bodyKey func(i int) (b [KeySize]byte, wellFormed bool)) {
+//
+// frames remembers the ids of recent messages, so no two receivers may share it.
+func (r *Reading) Finish(frames *eddsa.Verifier, bodyKey func(i int) (b [KeySize]byte, wellFormed bool)) {
 	r.Keep(ErrInvalid, func(i int) bool {
 		b, wellFormed := bodyKey(i)
 		return newBox(b).open(r.body(i), r.body(i), nil) && wellFormed
 	})
-	r.readFramesVarTime()
+	r.readFramesVarTime(frames)
 }

@@ -1,7 +1,6 @@
 package compact
 
 import (
-	"crypto/ed25519"
 	"crypto/sha256"
 	"crypto/subtle"
 	"slices"
@@ -9,6 +8,7 @@ import (
 	"github.com/acecore/acecore/internal/backend"
 	"github.com/acecore/acecore/internal/cell"
 	"github.com/acecore/acecore/internal/ct"
+	"github.com/acecore/acecore/internal/curve/eddsa"
 	"github.com/acecore/acecore/internal/curve/lanes"
 	"github.com/acecore/acecore/internal/curve/scalar"
 	"github.com/acecore/acecore/internal/flat"
@@ -24,6 +24,8 @@ type receiver struct {
 	memberships []byte // position ‖ x for each audience, as in the key's file
 	backend     backend.ID
 	byPosition  [maxPositions]audiences
+	// Cells have a verifier of their own, so that no message can push out the table of Y.
+	cells, frames *eddsa.Verifier
 }
 
 // audiences are those of a receiver at one position.
@@ -34,6 +36,7 @@ type audiences struct {
 
 func (s *system) newReceiver(role string, memberships []byte) *receiver {
 	k := &receiver{KeyInfo: cell.KeyInfo{System: s, Role: role}, system: s, memberships: memberships, backend: backend.Active()}
+	k.cells, k.frames = eddsa.NewVerifier(k.backend), eddsa.NewVerifier(k.backend)
 	rank := 0
 	for m := range slices.Chunk(memberships, membershipSize) {
 		at := &k.byPosition[m[0]]
@@ -48,10 +51,7 @@ func (k *receiver) Open(w *cell.Scratch, results []cell.Result, work, cells []by
 	r := k.params.NewReading(w, results, work, cells)
 
 	// 1. A cell with a wrong signature, or a C that is not valid, is damaged.
-	digests := r.SignedHashes()
-	r.Keep(cell.ErrDamaged, func(i int) bool {
-		return ed25519.Verify(k.signKey(), k.params.SignedText(cellLabel, flat.At(digests, i, sha256.Size)), r.Proof(i))
-	})
+	r.KeepSignedVarTime(k.cells, k.signKey(), cellLabel)
 	found, validC := k.search(w, r, len(results))
 
 	// 2. The audience whose hint matched gives M, which lifts the mask.
@@ -82,7 +82,7 @@ func (k *receiver) Open(w *cell.Scratch, results []cell.Result, work, cells []by
 	shared, validL := w.Take(len(allL)), w.Choices(count)
 	lanes.RaiseEach(k.backend, shared, validL, allL, allX)
 	bodyHashes := r.BodyHashes()
-	r.Finish(func(i int) ([cell.KeySize]byte, bool) {
+	r.Finish(k.frames, func(i int) ([cell.KeySize]byte, bool) {
 		l, wrap := splitWrap(flat.At(wraps, i, wrapSize))
 		b := k.wrapPad(lanes.At(shared, i), l, flat.At(bodyHashes, i, sha256.Size))
 		subtle.XORBytes(b[:], b[:], wrap)

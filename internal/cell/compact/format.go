@@ -13,10 +13,10 @@
 package compact
 
 import (
-	"crypto/ed25519"
 	"fmt"
 
 	"github.com/acecore/acecore/internal/cell"
+	"github.com/acecore/acecore/internal/curve/eddsa"
 	"github.com/acecore/acecore/internal/curve/lanes"
 )
 
@@ -63,7 +63,7 @@ func checkCapacity(capacity int) error {
 }
 
 func shape(k, capacity int) cell.Shape {
-	s := cell.Layout{Capacity: capacity, G: k * gateSize, W: k * wrapSize, S: k * entrySize, Proof: ed25519.SignatureSize}.Shape()
+	s := cell.Layout{Capacity: capacity, G: k * gateSize, W: k * wrapSize, S: k * entrySize, Proof: eddsa.SignatureSize}.Shape()
 	s.Positions, s.WriteChunk, s.ReadChunk = k, s.Chunk(32), s.Chunk(32)
 	return s
 }
@@ -86,7 +86,7 @@ func (f Format) ReadParams(r *cell.KeyReader) cell.System {
 	k := r.Count(1, maxPositions, "its number of positions is not from 1 to 16")
 	capacity, sealKey := r.CapacityAndSealKey()
 	r.Require(capacity != 0, notBare)
-	signKey := r.Bytes(ed25519.PublicKeySize)
+	signKey := r.Bytes(eddsa.PublicKeySize)
 	if r.Require(validSignKey(signKey), "the sanitizer's signing key is not valid"); !r.OK() {
 		return nil
 	}
@@ -95,7 +95,7 @@ func (f Format) ReadParams(r *cell.KeyReader) cell.System {
 
 func (s *system) Params() *cell.Params { return s.params }
 
-func (s *system) signKey() ed25519.PublicKey { return s.params.Tail }
+func (s *system) signKey() eddsa.PublicKey { return eddsa.PublicKey(s.params.Tail) }
 
 // wrapPad hides the body's key from whoever cannot compute L^x.
 func (s *system) wrapPad(shared, l, bodyHash []byte) [cell.KeySize]byte {

@@ -10,10 +10,10 @@ package compact
 
 import (
 	"bytes"
-	"crypto/ed25519"
 	"slices"
 
 	"github.com/acecore/acecore/internal/cell"
+	"github.com/acecore/acecore/internal/curve/eddsa"
 	"github.com/acecore/acecore/internal/curve/lanes"
 	"github.com/acecore/acecore/internal/curve/scalar"
 )
@@ -54,8 +54,8 @@ func (s *system) ReadReceiver(r *cell.KeyReader) func() cell.Receiver {
 func (s *secrets) fields() [][]byte { return [][]byte{s.z, s.y, s.a, s.b} }
 
 func (s *system) readSecrets(r *cell.KeyReader) secrets {
-	z, y := r.SealSecret(s.params), r.Bytes(ed25519.SeedSize)
-	r.Require(bytes.Equal(publicSignKey(y), s.signKey()), "the sanitizer's signing secret does not match its public key")
+	z, y := r.SealSecret(s.params), r.Bytes(eddsa.SeedSize)
+	r.Require(bytes.Equal(publicSignKey(y), s.params.Tail), "the sanitizer's signing secret does not match its public key")
 	return secrets{z: z, y: y, a: readScalar(r), b: readScalar(r)}
 }
 

@@ -1,12 +1,12 @@
 package compact
 
 import (
-	"crypto/ed25519"
 	"crypto/subtle"
 	"slices"
 
 	"github.com/acecore/acecore/internal/backend"
 	"github.com/acecore/acecore/internal/cell"
+	"github.com/acecore/acecore/internal/curve/eddsa"
 	"github.com/acecore/acecore/internal/curve/lanes"
 	"github.com/acecore/acecore/internal/curve/scalar"
 )
@@ -62,10 +62,15 @@ func (f Format) Setup(p *cell.Policy, capacity int, run cell.Parallel) (cell.Mas
 	return m, nil
 }
 
+func newSigner(y []byte) *eddsa.PrivateKey {
+	return eddsa.NewPrivateKey(backend.Active(), (*[eddsa.SeedSize]byte)(y))
+}
+
 func publicSignKey(y []byte) []byte {
-	key := ed25519.NewKeyFromSeed(y)
-	defer clear(key)
-	return key.Public().(ed25519.PublicKey)
+	key := newSigner(y)
+	defer key.Wipe()
+	public := key.Public()
+	return public[:]
 }
 
 // drawNewAudiences gives u and x to the audiences at the end of the plan that lack them.

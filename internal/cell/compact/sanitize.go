@@ -1,13 +1,12 @@
 package compact
 
 import (
-	"crypto/ed25519"
-	"crypto/sha256"
 	"crypto/subtle"
 	"slices"
 
 	"github.com/acecore/acecore/internal/backend"
 	"github.com/acecore/acecore/internal/cell"
+	"github.com/acecore/acecore/internal/curve/eddsa"
 	"github.com/acecore/acecore/internal/curve/lanes"
 	"github.com/acecore/acecore/internal/curve/scalar"
 	"github.com/acecore/acecore/internal/flat"
@@ -20,7 +19,7 @@ type sanitizer struct {
 	secrets
 	backend  backend.ID
 	unsealer *cell.Unsealer
-	signer   ed25519.PrivateKey
+	signer   *eddsa.PrivateKey
 	standIn  []byte // g ‖ Z, which takes the place of U ‖ V in a rejected cell
 }
 
@@ -32,7 +31,7 @@ func (s *system) newSanitizer(generation uint32, secrets secrets) *sanitizer {
 		KeyInfo: cell.KeyInfo{System: s, Generation: generation}, system: s, secrets: secrets,
 		backend:  backend.Active(),
 		unsealer: cell.NewUnsealer(s.params, generation, secrets.z, nil),
-		signer:   ed25519.NewKeyFromSeed(secrets.y),
+		signer:   newSigner(secrets.y),
 		standIn:  slices.Concat(g, s.params.SealKey),
 	}
 }
@@ -105,8 +104,5 @@ func (k *sanitizer) Mask(w *cell.Scratch, out []byte, u cell.Unsealed, c cell.Sa
 		subtle.XORBytes(padded, pad[:], flat.At(c.M, at/k.k, cell.KeySize))
 	}
 
-	digests := u.Mask(w, out, allS, c.M)
-	for i := range count {
-		copy(k.params.ProofOf(out, i), ed25519.Sign(k.signer, k.params.SignedText(cellLabel, flat.At(digests, i, sha256.Size))))
-	}
+	k.params.Sign(w, k.signer, cellLabel, u.Mask(w, out, allS, c.M), func(i int) []byte { return k.params.ProofOf(out, i) })
 }

@@ -39,7 +39,7 @@ func (k *receiver) Open(w *cell.Scratch, results []cell.Result, work, cells []by
 		copy(half, load)
 	})
 	bodyHashes := r.BodyHashes()
-	r.Finish(func(i int) ([cell.KeySize]byte, bool) {
+	r.Finish(k.frames, func(i int) ([cell.KeySize]byte, bool) {
 		_, capsule, wrap := k.entry(r.Wraps(i), k.Slot)
 		b := k.wrapPad(w, k.value(allK, i), k.layerKey.decapsulate(w, capsule), flat.At(bodyHashes, i, sha256.Size))
 		subtle.XORBytes(b[:], b[:], wrap)

@@ -1,7 +1,9 @@
 package linear
 
 import (
+	"github.com/acecore/acecore/internal/backend"
 	"github.com/acecore/acecore/internal/cell"
+	"github.com/acecore/acecore/internal/curve/eddsa"
 	"github.com/acecore/acecore/internal/flat"
 	"github.com/acecore/acecore/internal/hash/kdf"
 	"github.com/acecore/acecore/internal/slot"
@@ -91,6 +93,7 @@ type receiver struct {
 	dec      slot.Decrypter
 	stamp    kdf.MAC // under a
 	cloak    Cloak
+	frames   *eddsa.Verifier
 }
 
 func (s *system) newReceiver(role string, j int, dk []byte, a [cell.KeySize]byte, l layerKey) cell.Receiver {
@@ -100,5 +103,6 @@ func (s *system) newReceiver(role string, j int, dk []byte, a [cell.KeySize]byte
 		return bareReceiver{k}
 	}
 	k.stamp, k.cloak = kdf.NewMAC(a), s.format.Layer.NewCloak(s.params, a)
+	k.frames = eddsa.NewVerifier(backend.Active())
 	return k
 }
