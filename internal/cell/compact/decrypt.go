@@ -98,21 +98,22 @@ func (k *receiver) search(w *cell.Scratch, r *cell.Reading, places int) (matches
 	for i := range valid {
 		valid[i] = 1
 	}
-	allC, decoded := w.Take(count*lanes.Size), w.Choices(count)
-	for position, here := range k.byPosition[:k.k] {
-		for i := range count {
-			c, _, _ := splitEntry(r.S(i), position)
-			copy(lanes.At(allC, i), c)
-		}
-		lanes.RaiseToAll(k.backend, decoded, allC, here.allX, func(i, audience int, d []byte) {
-			c, wanted, padded := splitEntry(r.S(i), position)
-			hint := k.hint(d, c)
-			matched := subtle.ConstantTimeCompare(hint[:hintSize], wanted)
-			found.of(r.Place(i)).offer(matched, here.ranks[audience], position, lanes.At(here.allX, audience), c, d, padded)
-		})
-		for i := range valid {
-			valid[i] &= decoded[i]
-		}
+	// The C lie position by position, so that a block's lanes have equally many x.
+	allC, decoded := w.Take(k.k*count*lanes.Size), w.Choices(k.k*count)
+	for at := range decoded {
+		c, _, _ := splitEntry(r.S(at%count), at/count)
+		copy(lanes.At(allC, at), c)
+	}
+	allX := func(at int) []byte { return k.byPosition[at/count].allX }
+	lanes.RaiseToAll(k.backend, decoded, allC, allX, func(at, audience int, d []byte) {
+		i, position := at%count, at/count
+		c, wanted, padded := splitEntry(r.S(i), position)
+		hint := k.hint(d, c)
+		matched := subtle.ConstantTimeCompare(hint[:hintSize], wanted)
+		found.of(r.Place(i)).offer(matched, k.byPosition[position].ranks[audience], position, lanes.At(allX(at), audience), c, d, padded)
+	})
+	for at, ok := range decoded {
+		valid[at%count] &= ok
 	}
 	return found, valid
 }

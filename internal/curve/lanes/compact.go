@@ -9,15 +9,13 @@ import (
 	"github.com/acecore/acecore/internal/ct"
 )
 
-// eachGenerator decodes bases, and calls use with each in turn.
-func (b *Batch) eachGenerator(valid []ct.Choice, bases []byte, use func(i int, base *Point)) {
-	for first := 0; first < len(valid); first += MaxPoints {
-		points, decoded := b.Decode(Span(bases, first, first+MaxPoints))
-		for c := range points {
-			valid[first+c] = decoded[c] &^ IsIdentity(At(bases, first+c))
-			use(first+c, &points[c])
-		}
+// decodeGenerators is [Batch.Decode], for which the identity is not valid either.
+func (b *Batch) decodeGenerators(encodings []byte) (points []Point, valid []ct.Choice) {
+	points, valid = b.Decode(encodings)
+	for i := range valid {
+		valid[i] &^= IsIdentity(At(encodings, i))
 	}
+	return points, valid
 }
 
 // RaiseEach writes each base to the power of its own exponent. The exponents repeat if
@@ -25,32 +23,51 @@ func (b *Batch) eachGenerator(valid []ct.Choice, bases []byte, use func(i int, b
 func RaiseEach(id backend.ID, dst []byte, valid []ct.Choice, bases, exponents []byte) {
 	b := NewBatch(id)
 	defer b.Finish()
-	b.eachGenerator(valid, bases, func(i int, base *Point) {
-		b.Straus(At(dst, i), Straus{P: base, K: At(exponents, i%(len(exponents)/Size))})
-	})
-}
-
-// RaiseToAll raises every base to every exponent, and passes each power to use, in any
-// order. A power lasts only for that call.
-func RaiseToAll(id backend.ID, valid []ct.Choice, bases, exponents []byte, use func(base, exponent int, power []byte)) {
-	b, perBase := NewBatch(id), len(exponents)/Size
-	powers := make([]byte, min(len(valid)*perBase, maxProducts)*Size)
-	defer clear(powers)
-	defer b.Finish()
-	queued, done := 0, 0
-	deliver := func() {
-		for b.flush(); done < queued; done++ {
-			use(done/perBase, done%perBase, At(powers, done%maxProducts))
+	for first := 0; first < len(valid); first += MaxPoints {
+		points, ok := b.decodeGenerators(Span(bases, first, first+MaxPoints))
+		copy(valid[first:], ok)
+		for c := range points {
+			i := first + c
+			b.Straus(At(dst, i), Straus{P: &points[c], K: At(exponents, i%(len(exponents)/Size))})
 		}
 	}
-	b.eachGenerator(valid, bases, func(_ int, base *Point) {
-		for j := range perBase {
-			b.Straus(At(powers, queued%maxProducts), Straus{P: base, K: At(exponents, j)})
-			if queued++; queued%maxProducts == 0 {
-				deliver()
+}
+
+// RaiseToAll raises each base to all of exponents(base), which may be none. The powers of
+// a base share its doublings. It passes each power to use, in any order, and a power lasts
+// only for that call. Bases with equally many exponents are best kept together.
+func RaiseToAll(id backend.ID, valid []ct.Choice, bases []byte, exponents func(base int) []byte, use func(base, exponent int, power []byte)) {
+	b := NewBatch(id)
+	defer b.Finish()
+	var names [maxProducts]struct{ base, exponent int }
+	powers := make([]byte, maxProducts*Size)
+	defer clear(powers)
+	deliver := func() {
+		count := b.queued
+		b.flush()
+		for i, name := range names[:count] {
+			use(name.base, name.exponent, At(powers, i))
+		}
+	}
+	place := func(base, exponent int) []byte {
+		if b.queued == maxProducts {
+			deliver()
+		}
+		names[b.queued].base, names[b.queued].exponent = base, exponent
+		return At(powers, b.queued)
+	}
+
+	lists := make([]powerList, 0, min(len(valid), MaxPoints))
+	for first := 0; first < len(valid); first, lists = first+MaxPoints, lists[:0] {
+		points, ok := b.decodeGenerators(Span(bases, first, first+MaxPoints))
+		copy(valid[first:], ok)
+		for c := range points {
+			if all := exponents(first + c); len(all) > 0 {
+				lists = append(lists, powerList{base: &points[c], exponents: all, index: first + c})
 			}
 		}
-	})
+		b.powers(lists, place)
+	}
 	deliver()
 }
 
@@ -58,25 +75,11 @@ func RaiseToAll(id backend.ID, valid []ct.Choice, bases, exponents []byte, use f
 func PairProducts(id backend.ID, dst []byte, valid []ct.Choice, pairs, k, l []byte) {
 	b := NewBatch(id)
 	defer b.Finish()
-	const pairsAtOnce = MaxPoints / 2
-	for first := 0; first < len(valid); first += pairsAtOnce {
-		points, decoded := b.Decode(Span(pairs, 2*first, 2*(first+pairsAtOnce)))
-		count := len(points) / 2
-		for c := range count {
-			i := first + c
-			valid[i] = decoded[2*c] & decoded[2*c+1] &^ (IsIdentity(At(pairs, 2*i)) | IsIdentity(At(pairs, 2*i+1)))
-			b.Straus(At(dst, i), Straus{P: &points[2*c+1], K: l})
+	for first := 0; first < len(valid); first += MaxPoints / 2 {
+		points, ok := b.decodeGenerators(Span(pairs, 2*first, 2*first+MaxPoints))
+		for c := range len(points) / 2 {
+			valid[first+c] = ok[2*c] & ok[2*c+1]
 		}
-		b.flush()
-		points, _ = b.Decode(Span(pairs, 2*first, 2*(first+count)))
-		us := make([]Point, count)
-		for c := range us {
-			us[c] = points[2*c]
-		}
-		points, _ = b.Decode(Span(dst, first, first+count))
-		for c := range us {
-			b.Straus(At(dst, first+c), Straus{A: &points[c], P: &us[c], K: k})
-		}
-		clear(us)
+		b.pairProducts(dst[first*Size:], points, k, l)
 	}
 }
