@@ -64,41 +64,45 @@ func (v *Completed) Set(p *Extended) *Completed {
 	return v
 }
 
+// Double and the additions work within their receiver. On 32-bit CPUs, clearing a
+// temporary costs more than the one addition that this takes.
+
 // Double sets v = 2p.
 func (v *Completed) Double(p *Completed) *Completed {
-	var x, y, z, xy field.Element
-	x.Multiply(&p.E, &p.F)
-	y.Multiply(&p.G, &p.H)
-	z.Multiply(&p.G, &p.F)
-	xy.Square(xy.Add(&x, &y))
-	x.Square(&x)
-	y.Square(&y)
-	z.Square(&z)
-	v.H.Add(&y, &x)
-	v.G.Subtract(&y, &x)
-	v.F.Subtract(z.Add(&z, &z), &v.G)
-	v.E.Subtract(&xy, &v.H)
+	x, y, z := v.E.Multiply(&p.E, &p.F), v.H.Multiply(&p.G, &p.H), v.F.Multiply(&p.G, &p.F)
+	v.G.Square(x)
+	v.E.Square(v.E.Add(x, y))
+	v.H.Square(y)
+	v.F.Square(z)
+	sumAndDifference(&v.H, &v.G)            // H = y² + x², G = y² − x²
+	v.F.Subtract(v.F.Add(&v.F, &v.F), &v.G) // 2z² − G
+	v.E.Subtract(&v.E, &v.H)                // 2xy
 	return v
+}
+
+// sumAndDifference sets a, b = a + b, a − b.
+func sumAndDifference(a, b *field.Element) {
+	b.Subtract(a, b)
+	a.Subtract(a.Add(a, a), b)
 }
 
 // Add sets v = p + q.
 func (v *Completed) Add(p *Extended, q *Cached) *Completed {
-	return v.add(p, &q.Niels, new(field.Element).Multiply(&p.Z, &q.Z))
+	return v.add(p, &q.Niels, v.G.Multiply(&p.Z, &q.Z))
 }
 
 // AddNiels sets v = p + q.
 func (v *Completed) AddNiels(p *Extended, q *Niels) *Completed { return v.add(p, q, &p.Z) }
 
+// add takes the product zz of the two Z, which may lie in v.G.
 func (v *Completed) add(p *Extended, q *Niels, zz *field.Element) *Completed {
-	var a, b, c, zz2 field.Element
-	a.Multiply(a.Subtract(&p.Y, &p.X), &q.Diff)
-	b.Multiply(b.Add(&p.Y, &p.X), &q.Sum)
-	c.Multiply(&p.T, &q.T2d)
-	zz2.Add(zz, zz)
-	v.E.Subtract(&b, &a)
-	v.F.Subtract(&zz2, &c)
-	v.G.Add(&zz2, &c)
-	v.H.Add(&b, &a)
+	a := v.F.Multiply(v.F.Subtract(&p.Y, &p.X), &q.Diff)
+	b := v.H.Multiply(v.H.Add(&p.Y, &p.X), &q.Sum)
+	v.E.Subtract(b, a)
+	v.H.Add(b, a)
+	v.F.Multiply(&p.T, &q.T2d)
+	v.G.Add(zz, zz)
+	sumAndDifference(&v.G, &v.F)
 	return v
 }
 
@@ -117,12 +121,12 @@ func (v *Niels) SetAffine(x, y *field.Element) *Niels {
 	return v
 }
 
-// NegateUnless negates v if keep is 0.
-func (v *Niels) NegateUnless(keep ct.Choice) {
-	sum := v.Sum
-	v.Sum.Select(&v.Sum, &v.Diff, keep)
-	v.Diff.Select(&v.Diff, &sum, keep)
-	v.T2d.Select(&v.T2d, new(field.Element).Negate(&v.T2d), keep)
+// SetSigned sets v to q if positive is 1, and to −q if it is 0. v must not be q.
+func (v *Niels) SetSigned(q *Niels, positive ct.Choice) *Niels {
+	v.Sum.Select(&q.Sum, &q.Diff, positive)
+	v.Diff.Select(&q.Diff, &q.Sum, positive)
+	v.T2d.Select(&q.T2d, v.T2d.Subtract(&zero, &q.T2d), positive)
+	return v
 }
 
 // ToNiels makes points ready for adding, with one inversion for all.

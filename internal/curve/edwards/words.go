@@ -2,6 +2,9 @@ package edwards
 
 import (
 	"encoding/binary"
+	"unsafe"
+
+	"golang.org/x/sys/cpu"
 
 	"github.com/acecore/acecore/field"
 )
@@ -37,17 +40,18 @@ func (w Words) Element() (e field.Element) {
 
 // Into sets e = w, with fewer copies than [Words.Element].
 func (w *Words) Into(e *field.Element) {
-	var b [32]byte
-	le := binary.LittleEndian
-	le.PutUint64(b[0:], w[0])
-	le.PutUint64(b[8:], w[1])
-	le.PutUint64(b[16:], w[2])
-	le.PutUint64(b[24:], w[3])
-	e.SetBytes(b)
+	if cpu.IsBigEndian {
+		var b [32]byte
+		w.Put(b[:])
+		e.SetBytes(b)
+		return
+	}
+	e.SetBytes(*(*[32]byte)(unsafe.Pointer(w)))
 }
 
 // The constants of RFC 9496, section 4.1.
 var (
+	zero           field.Element
 	one            = Words{1}.Element()
 	d              = Words{0x75eb4dca135978a3, 0x00700a4d4141d8ab, 0x8cc740797779e898, 0x52036cee2b6ffe73}.Element()
 	sqrtM1         = Words{0xc4ee1b274a0ea0b0, 0x2f431806ad2fe478, 0x2b4d00993dfbd7a7, 0x2b8324804fc1df0b}.Element()

@@ -1,8 +1,6 @@
 package lanes
 
 import (
-	"unsafe"
-
 	"github.com/acecore/acecore/field"
 	"github.com/acecore/acecore/internal/backend"
 	"github.com/acecore/acecore/internal/ct"
@@ -86,105 +84,56 @@ func encodeFinishGeneric(s, state, inverse []uint64) {
 	store(s, &r)
 }
 
-// digit reads n signs, stride bits apart from the top of word. The first is the
-// digit's sign. The others give an index: a bit is set where they agree with it.
-func digit(word uint64, n, stride int) (index uint, positive ct.Choice) {
-	top := uint32(word >> 32)
-	sign := top >> 31
-	var bits uint32
-	for range n - 1 {
-		top <<= stride
-		bits = bits<<1 | (top>>31 ^ sign ^ 1)
-	}
-	return uint(bits), ct.Choice(sign)
-}
-
-// scan sets dst to table[index], and reads every entry. Their number is a multiple of 8.
-// It sees entries as machine words, so that one mask fills one register on any CPU.
-func scan[T [nielsWords]uint64 | edwards.Cached](dst *T, table []T, index uint) {
-	n := int(unsafe.Sizeof(*dst) / unsafe.Sizeof(uint(0)))
-	out := unsafe.Slice((*uint)(unsafe.Pointer(dst)), n)
-	clear(out)
-	for first := 0; first < len(table); first += 8 {
-		var m [8]uint
-		for i := range m {
-			m[i] = uint(ct.Mask(ct.IsZero(uint64(index ^ uint(first+i)))))
-		}
-		t := unsafe.Slice((*uint)(unsafe.Pointer((*[8]T)(table[first:]))), 8*n)
-		for j := range n {
-			out[j] |= t[j]&m[0] | t[n+j]&m[1] | t[2*n+j]&m[2] | t[3*n+j]&m[3] |
-				t[4*n+j]&m[4] | t[5*n+j]&m[5] | t[6*n+j]&m[6] | t[7*n+j]&m[7]
-		}
-	}
-}
-
-// addEntry adds to p the table entry that a digit names. It reads every entry.
-func addEntry(p *edwards.Completed, table []uint64, word uint64, n, stride int) {
-	index, positive := digit(word, n, stride)
-	var entry [nielsWords]uint64
-	table = table[:nielsWords<<(n-1)]
-	scan(&entry, unsafe.Slice((*[nielsWords]uint64)(table), len(table)/nielsWords), index)
-	var q edwards.Niels
-	load(entry[:], &q.Sum, &q.Diff, &q.T2d)
-	q.NegateUnless(positive)
-	p.AddNiels(new(edwards.Extended).Set(p), &q)
-}
-
 func strausGeneric(p, q, window, signs []uint64, bases int) {
 	k, l := signs[:elementWords], signs[elementWords:]
 	var x, y field.Element
 	var base edwards.Extended
+	var acc runningSum
 	load(q, &x, &y)
-	acc := loadCompleted(p)
-	acc.AddNiels(base.Set(&acc), new(edwards.Niels).SetAffine(&x, &y))
+	acc.load(p)
+	acc.AddNiels(base.Set(&acc.Completed), new(edwards.Niels).SetAffine(&x, &y))
 
 	var table [windowEntries]edwards.Cached
-	twice := new(edwards.Cached).Set(base.Set(new(edwards.Completed).Double(&acc)))
+	twice := new(edwards.Cached).Set(base.Set(new(edwards.Completed).Double(&acc.Completed)))
 	for i := range table {
-		table[i].Set(base.Set(&acc))
+		table[i].Set(base.Set(&acc.Completed))
 		acc.Add(&base, twice)
 	}
 
-	acc = loadCompleted(completedIdentity[:])
+	acc.load(completedIdentity[:])
 	for i := range 256 / windowBits {
-		for range min(i, 1) * windowBits {
-			acc.Double(&acc)
-		}
+		acc.double(min(i, 1) * windowBits)
 		at := 3 - i*windowBits/64
-		index, positive := digit(k[at], windowBits, 1)
+		acc.addCached(&table, k[at])
 		k[at] <<= windowBits
-		var entry edwards.Cached
-		scan(&entry, table[:], index)
-		entry.NegateUnless(positive)
-		acc.Add(base.Set(&acc), &entry)
 		if bases == 2 {
-			addEntry(&acc, window, l[at], windowBits, 1)
+			acc.addEntry(window, l[at], windowBits, 1)
 			l[at] <<= windowBits
 		}
 	}
-	storeCompleted(p, &acc)
+	storeCompleted(p, &acc.Completed)
 }
 
 var completedIdentity = [completedWords]uint64{4: 1, 8: 1, 12: 1}
 
 func combGeneric(p, combs, digits []uint64) {
-	acc := loadCompleted(completedIdentity[:])
+	var acc runningSum
+	acc.load(completedIdentity[:])
 	for round := range combRounds {
-		if round > 0 {
-			acc.Double(&acc)
-		}
+		acc.double(min(round, 1))
 		for i := range combCount {
-			addEntry(&acc, combs[i*combEntries*nielsWords:], digits[i], combTeeth, combRounds)
+			acc.addEntry(combs[i*combEntries*nielsWords:], digits[i], combTeeth, combRounds)
 			digits[i] <<= 1
 		}
 	}
-	storeCompleted(p, &acc)
+	storeCompleted(p, &acc.Completed)
 }
 
 func addTableGeneric(p, table, digits []uint64) {
-	acc := loadCompleted(p)
+	var acc runningSum
+	acc.load(p)
 	for i := range tableWindows {
-		addEntry(&acc, table[i*combEntries*nielsWords:], digits[i], combTeeth, 1)
+		acc.addEntry(table[i*combEntries*nielsWords:], digits[i], combTeeth, 1)
 	}
-	storeCompleted(p, &acc)
+	storeCompleted(p, &acc.Completed)
 }

@@ -1,9 +1,6 @@
 package lanes
 
-import (
-	"github.com/acecore/acecore/internal/ct"
-	"github.com/acecore/acecore/internal/curve/edwards"
-)
+import "github.com/acecore/acecore/internal/curve/edwards"
 
 func makeWindowGeneric(window, p []uint64, n int) {
 	start := loadCompleted(p)
@@ -22,25 +19,13 @@ func makeWindowGeneric(window, p []uint64, n int) {
 }
 
 func sumWindowsGeneric(p, windows, digits []uint64, n, rounds int) {
-	acc := loadCompleted(completedIdentity[:])
+	var acc runningSum
+	acc.load(completedIdentity[:])
 	for round := range rounds {
-		for range min(round, 1) * windowBits {
-			acc.Double(&acc)
-		}
+		acc.double(min(round, 1) * windowBits)
 		for j := range n {
-			index, positive := digit(digits[round*n+j], windowBits, 1)
-			var chosen [cachedWords]uint64
-			for i := range windowEntries {
-				mask := ct.Mask(ct.IsZero(uint64(int(index) ^ i)))
-				for at, w := range windows[(j*windowEntries+i)*cachedWords:][:cachedWords] {
-					chosen[at] |= w & mask
-				}
-			}
-			var entry edwards.Cached
-			load(chosen[:], &entry.Sum, &entry.Diff, &entry.T2d, &entry.Z)
-			entry.NegateUnless(positive)
-			acc.Add(new(edwards.Extended).Set(&acc), &entry)
+			acc.addFromWindow(windows[j*windowEntries*cachedWords:], digits[round*n+j])
 		}
 	}
-	storeCompleted(p, &acc)
+	storeCompleted(p, &acc.Completed)
 }
