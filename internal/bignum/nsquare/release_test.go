@@ -2,44 +2,15 @@ package nsquare
 
 import (
 	"fmt"
-	"maps"
-	"reflect"
-	"slices"
 	"testing"
 
 	"github.com/acecore/acecore/internal/backend/backendtest"
 	"github.com/acecore/acecore/internal/bignum/nat/nattest"
+	"github.com/acecore/acecore/internal/check/residue"
 )
 
-// residue lists every nonzero word or byte that can be reached from v, to the capacity of
-// each slice. It leaves out only ints and bools, which in this package are sizes and shapes.
-func residue(path string, v reflect.Value) (found []string) {
-	switch v.Kind() {
-	case reflect.Int, reflect.Bool, reflect.Func, reflect.Invalid:
-	case reflect.Pointer, reflect.Interface:
-		return residue(path, v.Elem())
-	case reflect.Struct:
-		for i := range v.NumField() {
-			found = append(found, residue(path+"."+v.Type().Field(i).Name, v.Field(i))...)
-		}
-	case reflect.Map:
-		for _, entry := range maps.Collect(v.Seq2()) {
-			found = append(found, residue(path, entry)...)
-		}
-	case reflect.Slice:
-		v = v.Slice(0, v.Cap())
-		fallthrough
-	case reflect.Array:
-		for i := range v.Len() {
-			found = append(found, residue(path, v.Index(i))...)
-		}
-	default:
-		if !v.IsZero() {
-			return []string{path}
-		}
-	}
-	return slices.Compact(found)
-}
+// secretsIn leaves out only sizes and the choice of kernels.
+func secretsIn(b *Batch) []string { return residue.Find(b, "shape", "layout", "used", "digit", "limbs") }
 
 // In decryption the moduli are secret too, so nothing of a ring may stay either.
 func TestReleasedBatchKeepsNoSecret(t *testing.T) {
@@ -60,11 +31,11 @@ func TestReleasedBatchKeepsNoSecret(t *testing.T) {
 						batch.Add(make([]byte, len(e.want)), r, element(t, r, e.f), element(t, r, e.x), encode(e.s, r.Size()), y)
 					}
 				}
-				if residue("batch", reflect.ValueOf(batch)) == nil {
+				if secretsIn(batch) == nil {
 					t.Fatal("the search finds nothing even in a full queue")
 				}
 				batch.Finish()
-				if found := residue("batch", reflect.ValueOf(batch)); found != nil {
+				if found := secretsIn(batch); found != nil {
 					t.Errorf("not wiped: %v", found)
 				}
 			})

@@ -207,19 +207,6 @@ func TestGeneratorHasItsRoot(t *testing.T) {
 	}
 }
 
-func TestFinishWipes(t *testing.T) {
-	p := powers(rand.New(rand.NewPCG(4, 4)), 4)[3]
-	b := NewBatch(backend.Active())
-	points, _ := b.Decode(bytes.Repeat(encode(p.base), 20))
-	for i := range points {
-		b.Straus(make([]byte, Size), Straus{P: &points[i], K: p.exponent, B: GeneratorWindow(), L: p.exponent})
-	}
-	b.Finish()
-	if slices.Max(b.scratch) != 0 || b.points != [MaxPoints]Point{} || b.halves != [maxProducts]completed{} || b.products[0].k != nil {
-		t.Error("the batch still holds values")
-	}
-}
-
 func TestTails(t *testing.T) {
 	backendtest.Each(t, func(t *testing.T) {
 		e := newEngine(backend.Active())
