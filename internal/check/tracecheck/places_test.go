@@ -14,7 +14,7 @@ const module = "github.com/acecore/acecore/"
 // docs/constant-time.md must say why each is safe.
 var mayDiffer = map[string]mirror.Treatment{
 	"crypto/internal/fips140/ed25519.verifyWithDom":                mirror.Skip,
-	module + "ace.(*system).damageCause":                           mirror.Skip,
+	module + "internal/cell.(*Params).damageCause":                 mirror.Skip,
 	module + "internal/bignum/nsquare.(*scalarKernel).pickVarTime": mirror.Mute,
 }
 
@@ -51,8 +51,8 @@ func isRuntime(f mirror.Function) bool {
 // onRejection lists where a cell that Sanitize rejects may differ from one that it accepts.
 var onRejection = map[string]mirror.Treatment{
 	"golang.org/x/crypto/chacha20poly1305.(*chacha20poly1305).Open": mirror.Skip,
-	module + "ace.(*guard).unseal":                                  mirror.Mute,
-	module + "ace.(*guard).admit":                                   mirror.Mute,
+	module + "internal/cell.(*Unsealer).Unseal":                     mirror.Mute,
+	module + "internal/cell.Unsealed.filterVarTime":                 mirror.Mute,
 }
 
 var anyOutcome = mirror.Policy{

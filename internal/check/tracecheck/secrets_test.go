@@ -11,6 +11,9 @@ import (
 
 	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/ace/policy"
+	"github.com/acecore/acecore/internal/cell/suites"
+	"github.com/acecore/acecore/internal/check/spec"
+	"github.com/acecore/acecore/internal/wire"
 )
 
 // A shape is what the runs that are compared have in common, with the length of their message.
@@ -70,7 +73,9 @@ type world struct {
 	seed    [32]byte
 }
 
-const capacity = 64
+const capacity, pointSize, tagSize = 64, 32, 16
+
+func onCurve(s ace.Suite) bool { return !suites.All[s].Slow }
 
 func role(j int) string { return fmt.Sprintf("r%03d", j) }
 
@@ -84,7 +89,7 @@ func newWorld(s shape, v variant, bare bool) *world {
 		receivers[j] = role(j)
 	}
 	rights := func(i, j int) bool { return i == 0 || i == 2 && j%2 == 1 }
-	for w.master == nil || s.suite != ace.Ristretto255 && !fullSquares(w.master.Params()) {
+	for w.master == nil || !onCurve(s.suite) && !fullSquares(w.master.Params()) {
 		w.master = must(ace.Setup(must(policy.New([]string{"all", "non", "odd"}, receivers, rights)), w.config))
 	}
 
@@ -92,7 +97,7 @@ func newWorld(s shape, v variant, bare bool) *world {
 	switch size := w.master.Params().ElementSize(); {
 	case bare:
 		w.message = make([]byte, size)
-	case s.suite == ace.Ristretto255:
+	case onCurve(s.suite):
 		w.message = make([]byte, capacity+capacity/2)
 	default:
 		w.message = make([]byte, capacity/2)
@@ -114,7 +119,7 @@ func newWorld(s shape, v variant, bare bool) *world {
 // allocates once more without it when a key is parsed, which moves every later address.
 func fullSquares(p *ace.Params) bool {
 	const rootOfHalf = 0xb5
-	for n := range slices.Chunk(paramsOf(p)[paramsHead:], p.ElementSize()) {
+	for _, n := range spec.Split(p).Publics {
 		if n[0] <= rootOfHalf {
 			return false
 		}
@@ -134,47 +139,39 @@ func (w *world) sanitized(sealed []byte) []byte {
 // factor returns a half that is N itself, or in ristretto255 two values that may or may not decode.
 func (w *world) factor(slot int) []byte {
 	size := w.master.Params().ElementSize()
-	return slices.Concat(make([]byte, size), paramsOf(w.master.Params())[paramsHead+slot*size:][:size])
+	return slices.Concat(make([]byte, size), spec.Split(w.master).Publics[slot])
 }
 
 // spoiled returns the variant's ciphertext, with its slots spoiled.
 func (w *world) spoiled() []byte {
-	sealed, half := w.sealedBy(w.sender), 2*w.master.Params().ElementSize()
-	spoil := func(gates, loads []byte, stride int) {
-		for j := range w.roles {
-			factor := w.factor(j)
-			if w.suite == ace.Ristretto255 {
+	return w.resealed(w.sealedBy(w.sender), func(s *spec.Sealed) {
+		for j, gate := range s.Gates {
+			factor, load := w.factor(j), gate
+			if onCurve(w.suite) {
 				factor[0] = 2 * byte(j+1)
 			}
-			w.spoil(j, gates[j*stride:][:half], loads[j*stride:][:half], factor)
+			if w.config.Bare {
+				load = s.Entries[j].Load
+			}
+			w.spoil(j, gate, load, factor)
 		}
-	}
-	if w.config.Bare {
-		spoil(sealed, sealed[half:], 2*half)
-		return sealed
-	}
-	for cell := range slices.Chunk(sealed, w.master.Params().SealedSize()) {
-		reseal(w.master, cell, func(gates []byte) { spoil(gates, gates, half) })
-	}
-	return sealed
+	})
 }
 
-// invalid returns cells in which the last slot has a wrong wrap, or one of two loads that are not well formed.
+// invalid returns cells in which the last slot has a wrong wrap or capsule, or one of two loads that are not well formed.
 func (w *world) invalid(i int) []byte {
-	sealed, half := w.sealedBy("all"), 2*w.master.Params().ElementSize()
-	for cell := range slices.Chunk(sealed, w.master.Params().SealedSize()) {
-		reseal(w.master, cell, func(inside []byte) {
-			switch entry := inside[w.roles*half+(w.roles-1)*(half+wrapSize):]; i {
-			case 0:
-				entry[half]++
-			case 1:
-				ones(entry[:half])
-			default:
-				copy(entry, w.factor(w.roles-1))
-			}
-		})
-	}
-	return sealed
+	return w.resealed(w.sealedBy("all"), func(s *spec.Sealed) {
+		switch entry := s.Entries[w.roles-1]; {
+		case i == 0 && len(entry.Q) > 0:
+			entry.Q[0]++
+		case i == 0:
+			entry.Wrap[0]++
+		case i == 1:
+			ones(entry.Load)
+		default:
+			copy(entry.Load, w.factor(w.roles-1))
+		}
+	})
 }
 
 // forged changes the first, a middle or the last byte of the tag or stamp that ends the cells.
@@ -207,7 +204,7 @@ func (w *world) jobs(i int) []job {
 		jobs = append(jobs, read,
 			decrypt("Decrypt with no right", unread, "unread"),
 			decrypt("Decrypt of an invalid cell", w.sanitized(w.invalid(i)), "invalid"))
-		if w.suite == ace.Ristretto255 { // The seal is the same in every suite.
+		if onCurve(w.suite) { // Paillier has the seal of ristretto255.
 			jobs = append(jobs, w.job("Sanitize with a wrong tag", "sanitize", w.master.SanitizerKey(), forged(w.sealedBy("all"), i), "rejected"))
 		}
 		return append(jobs, decrypt("Decrypt with a wrong stamp", forged(w.sanitized(w.sealedBy("all")), i), "damaged"))
@@ -239,7 +236,14 @@ func newRuns(t *testing.T, s shape) [][]job {
 	if made[s] == nil {
 		cryptotest.SetGlobalRandom(t, 1)
 		for i, v := range variants {
-			made[s] = append(made[s], slices.Concat(newWorld(s, v, true).jobs(i), newWorld(s, v, false).jobs(i)))
+			switch s.suite {
+			case ace.Compact:
+				made[s] = append(made[s], compactJobs(v, i))
+			case ace.PostQuantum:
+				made[s] = append(made[s], newWorld(s, v, false).jobs(i))
+			default:
+				made[s] = append(made[s], slices.Concat(newWorld(s, v, true).jobs(i), newWorld(s, v, false).jobs(i)))
+			}
 		}
 	}
 	return made[s]
@@ -260,7 +264,7 @@ func rejectionRuns(t *testing.T, s shape) (runs [][]job) {
 	run("ok", func([]byte) {})
 	run("rejected", func(cell []byte) { cell[0]++ })
 	run("rejected", func(cell []byte) { cell[len(cell)-1]++ })
-	run("rejected", func(cell []byte) { clear(cell[prefixSize:][:pointSize]) })
-	run("rejected", func(cell []byte) { ones(cell[prefixSize:][:pointSize]) })
+	run("rejected", func(cell []byte) { clear(cell[wire.PrefixSize:][:pointSize]) })
+	run("rejected", func(cell []byte) { ones(cell[wire.PrefixSize:][:pointSize]) })
 	return runs
 }

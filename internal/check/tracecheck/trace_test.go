@@ -25,6 +25,9 @@ func backends(arch string) []backend.ID {
 // shapes keeps Paillier small under emulation, where a slot takes seconds.
 func shapes(arch string, id backend.ID) []shape {
 	list := []shape{{ace.Ristretto255, 9}} // more slots than lanes, and a tail
+	if arch == runtime.GOARCH || id == backends(arch)[0] {
+		list = append(list, shape{suite: ace.Compact}, shape{ace.PostQuantum, 2})
+	}
 	switch {
 	case arch == runtime.GOARCH && id != backend.Generic:
 		return append(list, shape{ace.Paillier2048, 3}, shape{ace.Paillier3072, 1})
@@ -63,9 +66,9 @@ func wantEqual(t *testing.T, m mirrored, id backend.ID, runs [][]job) {
 	inAssembly := false
 	err := m.compare(t, id.String(), runs, func(j job, s mirror.Summary) {
 		t.Logf("%s: %d records in %d functions", j.name, s.Records, len(s.Reached))
-		arithmetic := module + "internal/bignum/nsquare."
-		if strings.HasPrefix(j.name, ace.Ristretto255.String()) {
-			arithmetic = module + "internal/curve/lanes."
+		arithmetic := module + "internal/curve/lanes."
+		if strings.HasPrefix(j.name, "paillier") {
+			arithmetic = module + "internal/bignum/nsquare."
 		}
 		reached := false
 		for _, f := range s.Reached {

@@ -102,7 +102,8 @@ func must[T any](v T, err error) T {
 	return v
 }
 
-var errRejected = errors.New("rejected")
+// rejected is looked at only after the trace, so that it makes no difference there.
+var rejected int
 
 // prepare parses the key, which is not traced.
 func prepare(operation string, key, input []byte) func() ([]byte, error) {
@@ -112,9 +113,9 @@ func prepare(operation string, key, input []byte) func() ([]byte, error) {
 		return func() ([]byte, error) { return k.Encrypt(nil, input) }
 	case "sanitize":
 		k := must(ace.ParseSanitizerKey(key))
-		return func() ([]byte, error) {
-			out, rejected := k.Sanitize(nil, input)
-			return out, [...]error{nil, errRejected}[min(rejected, 1)]
+		return func() (out []byte, err error) {
+			out, rejected = k.Sanitize(nil, input)
+			return out, nil
 		}
 	case "decrypt":
 		k := must(ace.ParseReceiverKey(key))
@@ -129,10 +130,11 @@ func prepare(operation string, key, input []byte) func() ([]byte, error) {
 
 func outcome(err error) string {
 	switch {
+	case rejected > 0:
+		rejected = 0
+		return "rejected"
 	case err == nil:
 		return "ok"
-	case errors.Is(err, errRejected):
-		return "rejected"
 	case errors.Is(err, ace.ErrNotForReceiver):
 		return "unread"
 	case errors.Is(err, ace.ErrDamaged):
