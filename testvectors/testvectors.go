@@ -5,7 +5,7 @@
 // back end that [ace.Backend] names, and need no files.
 //
 // The JSON files beside this package serve other implementations too. Their
-// format is in docs/formats.md in the repository.
+// format is in the README beside them.
 package testvectors
 
 import (
