@@ -13,22 +13,17 @@ const module = "github.com/acecore/acecore/"
 // mayDiffer lists the functions outside the runtime where traces may differ.
 // docs/constant-time.md must say why each is safe.
 var mayDiffer = map[string]mirror.Treatment{
-	"crypto/internal/fips140/ed25519.verifyWithDom":                mirror.Skip,
+	module + "internal/curve/eddsa.(*Verifier).VerifyVarTime":      mirror.Skip,
 	module + "internal/cell.(*Params).damageCause":                 mirror.Skip,
 	module + "internal/bignum/nsquare.(*scalarKernel).pickVarTime": mirror.Mute,
 }
 
 // sameOutcome is for runs that return the same error, or reject as many cells.
-var sameOutcome = mirror.Policy{Treat: treat, SkipCall: checksPoint, Watch: isUnproved}
+var sameOutcome = mirror.Policy{Treat: treat, SkipCall: func(_, _ mirror.Function) bool { return false }, Watch: isUnproved}
 
 // isUnproved leaves out the kernels, whose addresses package asmcheck follows for all inputs.
 func isUnproved(f mirror.Function) bool {
 	return !strings.HasPrefix(f.Name, module) || !strings.HasSuffix(f.File, ".s")
-}
-
-// checksPoint finds where Go's Ed25519 compares a point with the zero value.
-func checksPoint(caller, callee mirror.Function) bool {
-	return callee.Name == "runtime.memequal" && strings.HasPrefix(caller.Name, "crypto/internal/fips140/edwards25519.")
 }
 
 func treat(f mirror.Function) mirror.Treatment {
@@ -58,8 +53,7 @@ var onRejection = map[string]mirror.Treatment{
 var anyOutcome = mirror.Policy{
 	Treat: func(f mirror.Function) mirror.Treatment { return max(treat(f), onRejection[f.Name]) },
 	SkipCall: func(caller, callee mirror.Function) bool {
-		comparesPrefix := callee.Name == "runtime.memequal" && onRejection[caller.Name] == mirror.Mute
-		return comparesPrefix || checksPoint(caller, callee)
+		return callee.Name == "runtime.memequal" && onRejection[caller.Name] == mirror.Mute // the prefix
 	},
 	Watch: func(mirror.Function) bool { return false },
 }

@@ -19,7 +19,7 @@ func backends(arch string) []backend.ID {
 		return backend.Host().Usable()
 	}
 	x86, arm64 := arch == "amd64", arch == "arm64"
-	return backend.Features{BMI2: x86, ADX: x86, AVX2: x86, OSSavesYMM: x86, ARM64: arm64, NEON: arm64}.Usable()
+	return backend.Features{BMI2: x86, ADX: x86, AVX2: x86, FMA: x86, OSSavesYMM: x86, ARM64: arm64, NEON: arm64}.Usable()
 }
 
 // shapes keeps Paillier small under emulation, where a slot takes seconds.
