@@ -43,8 +43,9 @@ model:
 	go -C asm run ./model
 
 fuzz:
-	for p in ./ace ./ace/policy; do for f in $$(go test -list '^Fuzz' $$p | grep '^Fuzz'); do \
-		go test $$p -run '^$$' -fuzz "^$$f\$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 1s || exit; done; done
+	for p in $$(grep -rl --include='*_test.go' '^func Fuzz' ace cmd internal | xargs dirname | sort -u); do \
+		for f in $$(go test -list '^Fuzz' ./$$p | grep '^Fuzz'); do \
+		go test ./$$p -run '^$$' -fuzz "^$$f\$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 1s || exit; done; done
 
 dist:
 	go run ./cmd/internal/dist $(VERSION) dist
