@@ -1,7 +1,7 @@
 // Acegate is a sanitizer on a network. It takes sealed cells over HTTP, and posts
 // them to a board at a fixed rate, with cover cells in between:
 //
-//	acegate -k sanitizer.key --data DIR --listen 127.0.0.1:8473 --rate 100
+//	acegate -k sanitizer.key --data DIR --lane plant=127.0.0.1:8473 --lane office=127.0.0.1:8474
 //
 // Run it with --help for the options. docs/gateway.md is the manual.
 package main
@@ -10,11 +10,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"log/slog"
 	"os"
 	"os/signal"
 	"sync"
+	"sync/atomic"
 	"syscall"
 	"time"
 
@@ -27,14 +27,8 @@ import (
 	"github.com/acecore/acecore/gateway/internal/web"
 )
 
-const (
-	// maxKeyBytes is above the size of any sanitizer key, as PEM in UTF-16.
-	maxKeyBytes   = 16 << 20
-	operatorConns = 16
-	minIntake     = 250 // cells a second
-	// maxWait leaves the last batch of a request time, within the five minutes that its cells are fresh.
-	maxWait = 4 * time.Minute
-)
+// maxWait leaves the last batch of a request time, within the five minutes that its cells are fresh.
+const maxWait = 4 * time.Minute
 
 func main() {
 	o, err := parseOptions(os.Args[1:], os.Stdout)
@@ -58,20 +52,26 @@ func run(ctx context.Context, o *options, log *slog.Logger) error {
 	if want := os.Getenv("ACE_BACKEND"); want != "" && want != ace.Backend() {
 		return fmt.Errorf("ACE_BACKEND names %q, which this CPU or build lacks; the best that it has is %s", want, ace.Backend())
 	}
-	key, err := loadKey(o.key)
+	hangups := make(chan os.Signal, 1)
+	signal.Notify(hangups, syscall.SIGHUP)
+	first, err := awaitKey(ctx, o.key)
 	if err != nil {
 		return err
 	}
-	for _, e := range []*endpoint{&o.public, &o.operator} {
-		if e.resolved != nil {
-			if err := e.listen(); err != nil {
-				return err
-			}
+	key := new(atomic.Pointer[ace.SanitizerKey])
+	key.Store(first)
+	for _, e := range o.endpoints() {
+		if err := e.listen(); err != nil {
+			return err
 		}
 	}
 
-	g := &web.Gateway{Params: key.Params(), Timeout: o.timeout, MaxWait: maxWait, MaxFollowers: o.maxConns * 3 / 4}
-	system := journal.SystemOf(g.Params)
+	g := &web.Gateway{Params: first.Params(), Timeout: o.timeout, MaxWait: maxWait, MaxConns: o.maxConns}
+	size := g.Params.SanitizedSize()
+	if least := (o.terms.Rate*uint64(size))/1e6 + 1; o.bandwidth > 0 && o.bandwidth < least {
+		return fmt.Errorf("no reader could keep up with the board: --lane-bandwidth must be at least %d", least)
+	}
+	system := journal.SystemOf(g.Params, o.space(size))
 	if o.data != "" {
 		g.Journal, err = journal.Embed(ctx, o.data, system, log)
 	} else {
@@ -82,19 +82,15 @@ func run(ctx context.Context, o *options, log *slog.Logger) error {
 	}
 	defer g.Journal.Close()
 
-	// No more can be queued within the filter's memory than pass or wait in that time.
-	remember := o.terms.Rate*uint64((queue.Memory+time.Minute).Seconds()) + o.terms.Queue
-	config := queue.Config{
-		Key: key, Limit: int(o.terms.Queue), Remember: int(remember), Now: time.Now, Log: log,
-		// Faster than the board drains them, so the limit delays no cell on its way there.
-		Intake: max(2*int(o.terms.Rate), minIntake),
-	}
+	config := o.queueConfig()
+	config.Key, config.Log = key.Load, log
 	if g.Queue, err = queue.Open(ctx, g.Journal, config); err != nil {
 		return err
 	}
-	if g.Board, err = board.Open(ctx, g.Journal, g.Queue, key, o.terms, log); err != nil {
+	if g.Board, err = board.Open(ctx, g.Journal, g.Queue, board.Config{Key: key.Load, Terms: o.terms, Shares: o.shares, Log: log}); err != nil {
 		return err
 	}
+	go reloader{o, key, g.Board, log}.run(ctx, hangups)
 	return serve(ctx, o, g, log)
 }
 
@@ -112,37 +108,25 @@ func serve(ctx context.Context, o *options, g *web.Gateway, log *slog.Logger) er
 	workers.Go(func() { g.Queue.Run(working) })
 	workers.Go(func() { stop(g.Board.Run(working)) })
 
+	lanes := make([]*web.Lane, len(o.lanes))
+	for i, l := range o.lanes {
+		lanes[i] = g.AddLane(o.webConfig(l, g.Params.SanitizedSize()))
+	}
 	if e := o.operator; e.listener != nil {
-		servers.Go(func() { stop(web.Serve(stopping, e.listener, e.config, web.Operator(g), operatorConns, o.timeout)) })
+		servers.Go(func() { stop(g.ServeOperator(e.listener, e.config())) })
 		log.Info("serving metrics and health", "operator", e.url())
 	}
-	e := o.public
-	servers.Go(func() { stop(web.Serve(stopping, e.listener, e.config, web.Public(g), o.maxConns, o.timeout)) })
-	log.Info("serving", "url", e.url(), "rate", o.terms.Rate, "queue", o.terms.Queue, "retain", o.terms.Retain,
-		"cell_bytes", g.Params.SanitizedSize(), "backend", ace.Backend())
+	var address []any
+	for i, l := range o.lanes {
+		servers.Go(func() { stop(lanes[i].Serve(l.listener, l.config())) })
+		if l.name == "" {
+			address = []any{"url", l.url()}
+		} else {
+			log.Info("serving a lane", "lane", l.name, "url", l.url(), "share", l.share)
+		}
+	}
+	log.With(address...).Info("serving", "rate", o.terms.Rate, "queue", o.terms.Queue, "retain", o.terms.Retain,
+		"cell_bytes", g.Params.SanitizedSize(), "generation", g.Board.Generation(), "backend", ace.Backend())
 	servers.Wait()
 	return context.Cause(stopping)
-}
-
-func loadKey(name string) (*ace.SanitizerKey, error) {
-	f, err := os.Open(name)
-	if err != nil {
-		return nil, err
-	}
-	data, err := io.ReadAll(io.LimitReader(f, maxKeyBytes+1))
-	defer clear(data)
-	if err = errors.Join(err, f.Close()); err != nil {
-		return nil, err
-	}
-	if len(data) > maxKeyBytes {
-		return nil, fmt.Errorf("%s is too large to be a sanitizer's key", name)
-	}
-	key, err := ace.ParseSanitizerKey(data)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", name, err)
-	}
-	if key.Params().Capacity() == 0 {
-		return nil, fmt.Errorf("%s belongs to a bare system, which has no cells and no guard against replay: run ace setup without --bare", name)
-	}
-	return key, nil
 }

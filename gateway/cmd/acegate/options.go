@@ -19,8 +19,11 @@ import (
 const usage = `acegate sanitizes cells and posts them to a board at a fixed rate.
 
 Usage:
-  acegate -k sanitizer.key --data DIR [options]
-  acegate -k sanitizer.key --nats URL [options]
+  acegate -k sanitizer.key --data DIR --lane NAME=ADDRESS... [options]
+  acegate -k sanitizer.key --nats URL --lane NAME=ADDRESS... [options]
+
+Give each network its own lane: clients of one lane can signal to each other.
+SIGHUP reloads the key and the TLS files.
 
 Routes:
   POST /cells                     sealed cells; 202 once they are on disk
@@ -40,7 +43,11 @@ type options struct {
 	cluster   journal.Cluster
 	terms     board.Terms
 
-	public, operator endpoint
+	lanes  []*lane
+	shares board.Shares
+
+	public, operator endpoint // public has --listen, and the TLS files for all lanes
+	bandwidth        uint64
 	maxConns         int
 	timeout          time.Duration
 }
@@ -52,17 +59,20 @@ func parseOptions(args []string, help io.Writer) (*options, error) {
 	f := pflag.NewFlagSet("acegate", pflag.ContinueOnError)
 	f.SortFlags = false
 	f.Usage = func() { _, _ = io.WriteString(help, usage+f.FlagUsagesWrapped(100)) }
-	f.StringVarP(&o.key, "key", "k", "", "the sanitizer's key `FILE`")
+	f.StringVarP(&o.key, "key", "k", "", "the sanitizer's key `FILE`, or - for standard input")
 	f.StringVar(&o.data, "data", "", "store everything in `DIR`")
-	f.StringVar(&o.public.address, "listen", "127.0.0.1:8473", "`ADDRESS` for senders and receivers")
+	lanes := f.StringArray("lane", nil, "serve one network at `NAME=ADDRESS`[,share=N][,client-ca=FILE]; repeat for each")
+	f.StringVar(&o.public.address, "listen", "127.0.0.1:8473", "without --lane, the one `ADDRESS` for all senders and receivers")
 	f.Uint64Var(&o.terms.Rate, "rate", 100, "post `N` cells a second")
-	f.Uint64Var(&o.terms.Queue, "queue", 0, "let `N` cells wait (default a minute's worth)")
-	f.Uint64Var(&o.terms.Retain, "retain", 0, "keep `N` cells on the board (default ten minutes' worth)")
+	queue, retain := &amount{time: time.Minute}, &amount{time: 10 * time.Minute}
+	f.Var(queue, "queue", "let `N` cells wait in all lanes together, or a time's worth")
+	f.Var(retain, "retain", "keep `N` cells on the board, or a time's worth")
 	f.DurationVar(&o.terms.Lead, "lead", time.Second, "write each cell this `TIME` before it is due")
 	f.StringVar(&o.public.cert, "tls-cert", "", "serve HTTPS with the certificate in `FILE`")
 	f.StringVar(&o.public.key, "tls-key", "", "that certificate's key `FILE`")
 	f.StringVar(&o.public.clientCA, "tls-client-ca", "", "admit only clients certified by an authority in `FILE`")
-	f.IntVar(&o.maxConns, "max-conns", 256, "serve `N` connections at once")
+	f.IntVar(&o.maxConns, "max-conns", 256, "serve `N` connections at once in each lane")
+	f.Uint64Var(&o.bandwidth, "lane-bandwidth", 0, "let each lane move `MB` a second each way (default 50, or 4 times the board's if more)")
 	f.DurationVar(&o.timeout, "timeout", 10*time.Second, "drop a client that moves less than 64 KiB in this `TIME`")
 	f.StringVar(&o.operator.address, "metrics", "", "`ADDRESS` for /metrics and /healthz, which show real traffic (default off)")
 	f.StringVar(&o.operator.clientCA, "metrics-client-ca", "", "serve them over HTTPS, to clients certified by an authority in `FILE`")
@@ -89,11 +99,12 @@ func parseOptions(args []string, help io.Writer) (*options, error) {
 	if o.data == "" && o.cluster.URLs == "" {
 		o.cluster.URLs = os.Getenv("ACEGATE_NATS")
 	}
-	if !f.Changed("queue") {
-		o.terms.Queue = 60 * o.terms.Rate
+	o.terms.Queue, o.terms.Retain = queue.at(o.terms.Rate), retain.at(o.terms.Rate)
+	if len(*lanes) > 0 && f.Changed("listen") {
+		return nil, errors.New("give either --lane or --listen")
 	}
-	if !f.Changed("retain") {
-		o.terms.Retain = 600 * o.terms.Rate
+	if f.Changed("lane-bandwidth") && (len(*lanes) == 0 || o.bandwidth < 1 || o.bandwidth > 1e6) {
+		return nil, errors.New("--lane-bandwidth needs --lane, and must be from 1 to 1000000")
 	}
 	if o.operator.clientCA != "" {
 		o.operator.cert, o.operator.key = o.public.cert, o.public.key
@@ -101,10 +112,39 @@ func parseOptions(args []string, help io.Writer) (*options, error) {
 	if err := o.check(); err != nil {
 		return nil, err
 	}
-	if err := o.public.resolve("--listen", "--tls-cert and --tls-key"); err != nil || o.operator.address == "" {
+	if err := o.setLanes(*lanes); err != nil || o.operator.address == "" {
 		return o, err
 	}
 	return o, o.operator.resolve("--metrics", "--metrics-client-ca")
+}
+
+// endpoints returns all that are served.
+func (o *options) endpoints() (all []*endpoint) {
+	for _, l := range o.lanes {
+		all = append(all, &l.endpoint)
+	}
+	if o.operator.resolved != nil {
+		all = append(all, &o.operator)
+	}
+	return all
+}
+
+// space returns how many bytes each log may come to hold.
+func (o *options) space(cellSize int) journal.Space {
+	// Beside each cell lie its id and, at worst, the headers of a record.
+	const perRecord, slack, limit = 256, 32 << 20, 1 << 58
+	bytes := func(cells float64, size int) int64 { return int64(min(cells*float64(size+perRecord), limit)) + slack }
+	t := o.terms
+	untrimmed := float64(t.Rate) * (5 + t.Lead.Seconds())
+	queued := float64(t.Queue)
+	if len(o.shares) > 1 {
+		queued *= 2 // one lane's oldest cell keeps the others' posted cells in the log
+	}
+	return journal.Space{
+		Queue: bytes(queued+untrimmed, cellSize),
+		Seen:  bytes(float64(o.remembered()), 0),
+		Board: bytes(float64(t.Retain)+untrimmed, cellSize),
+	}
 }
 
 // buildVersion returns the commit that the go command recorded, since acegate is built from a clone.
@@ -130,7 +170,7 @@ func (o *options) check() error {
 		{(o.cluster.Cert == "") != (o.cluster.Key == ""), "--nats-cert and --nats-key go together"},
 		{o.cluster.Replicas < 0 || o.cluster.Replicas > 5, "--nats-replicas must be from 1 to 5"},
 		{o.terms.Rate < 1 || o.terms.Rate > maxRate, fmt.Sprint("--rate must be from 1 to ", maxRate)},
-		{o.terms.Queue < 1 || o.terms.Queue > maxQueue, fmt.Sprint("--queue must be from 1 to ", maxQueue)},
+		{o.terms.Queue < 1 || o.terms.Queue > maxQueue, fmt.Sprint("--queue must be from 1 to ", maxQueue, " cells")},
 		{o.terms.Retain < 1, "--retain must be at least 1"},
 		{o.terms.Lead < 200*time.Millisecond || o.terms.Lead > 30*time.Second, "--lead must be from 200ms to 30s"},
 		{o.maxConns < 2 || o.maxConns > 1<<20, "--max-conns must be from 2 to 1048576"},

@@ -18,6 +18,7 @@ import (
 
 	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/gateway/internal/alarm"
+	"github.com/acecore/acecore/gateway/internal/clock"
 	"github.com/acecore/acecore/gateway/internal/journal"
 	"github.com/acecore/acecore/gateway/internal/queue"
 )
@@ -28,13 +29,12 @@ const quiet = 5 * time.Second
 // A Board is safe for concurrent use.
 type Board struct {
 	terms   Terms
-	key     *ace.SanitizerKey
+	key     func() *ace.SanitizerKey
 	size    int // of a cell
 	journal *journal.Journal
 	queue   *queue.Queue
 
-	added   chan struct{} // wakes the release when there is a new page
-	readers chan struct{} // a token for each old page that may be read at once
+	added chan struct{} // wakes the release when there is a new page
 
 	mu       sync.Mutex
 	recent   []*page       // consecutive: a few that are released, and all that are not
@@ -42,37 +42,91 @@ type Board struct {
 	changed  chan struct{} // closed and replaced when released grows
 	floor    uint64        // lower numbers are known to be gone
 
-	cells, queued, skipped    atomic.Uint64
-	writing, taking, trimming *alarm.Alarm
-	pace                      pace // the schedule's
+	cells, queued, skipped, lost      atomic.Uint64
+	writing, taking, trimming, losing *alarm.Alarm
+	outdated                          *alarm.Alarm
+	pace                              pace   // the schedule's
+	dealer                            dealer // the schedule's
 }
 
-// Open finds where the board stands.
-func Open(ctx context.Context, j *journal.Journal, q *queue.Queue, key *ace.SanitizerKey, t Terms, log *slog.Logger) (*Board, error) {
+// Config describes a board.
+type Config struct {
+	Key    func() *ace.SanitizerKey // the key in use
+	Terms  Terms                    // Open fills in the shares
+	Shares Shares
+	Log    *slog.Logger
+}
+
+// Open finds where the board stands. When it returns, the board's id and the key's
+// generation are stored.
+func Open(ctx context.Context, j *journal.Journal, q *queue.Queue, c Config) (*Board, error) {
+	c.Terms.Shares = c.Shares.String()
 	b := &Board{
-		terms:    t,
-		key:      key,
-		size:     key.Params().SanitizedSize(),
+		terms:    c.Terms,
+		key:      c.Key,
+		size:     c.Key().Params().SanitizedSize(),
 		journal:  j,
 		queue:    q,
 		added:    make(chan struct{}, 1),
-		readers:  make(chan struct{}, 2),
 		changed:  make(chan struct{}),
 		floor:    1,
-		writing:  alarm.New(log, "writing the board"),
-		taking:   alarm.New(log, "reading the queue"),
-		trimming: alarm.New(log, "trimming the board"),
-		pace:     pace{alarm: alarm.New(log, "keeping the rate")},
+		writing:  alarm.New(c.Log, "writing the board"),
+		taking:   alarm.New(c.Log, "reading the queue"),
+		trimming: alarm.New(c.Log, "trimming the board"),
+		losing:   alarm.New(c.Log, "keeping cells"),
+		outdated: alarm.New(c.Log, "taking cells"),
+		pace:     pace{alarm: alarm.New(c.Log, "keeping the rate")},
+		dealer:   dealer{shares: c.Shares},
 	}
-	if err := b.load(ctx); err != nil {
-		return nil, fmt.Errorf("opening the board: %w", err)
+	for _, step := range []func(context.Context) error{b.load, b.makeRoom, b.begin} {
+		if err := step(ctx); err != nil {
+			return nil, fmt.Errorf("opening the board: %w", err)
+		}
+	}
+	for _, lane := range q.Waiting(b.newest().Cursor) {
+		if c.Shares[lane] == 0 {
+			c.Log.Warn("a lane that is gone or only reads still has cells, and gets ticks until they are posted", "lane", lane)
+		}
 	}
 	return b, nil
 }
 
+// makeRoom trims the board at once if the disk is full.
+func (b *Board) makeRoom(ctx context.Context) error {
+	if !b.journal.Cramped() {
+		return nil
+	}
+	if oldest, next := b.Range(); oldest < next {
+		if _, err := b.trim(ctx, oldest); err != nil {
+			return err
+		}
+	}
+	return b.journal.Refill()
+}
+
+// begin writes a page if the newest lacks the board's id or the key's generation.
+func (b *Board) begin(ctx context.Context) error {
+	for start := time.Now(); ; clock.Sleep(ctx, poll) {
+		if err := b.KeyErr(); err != nil {
+			return err
+		}
+		if p := b.newest(); p != nil && p.Board != "" && p.Generation == queue.Generation(b.key()) {
+			return nil
+		}
+		err := b.write(ctx)
+		if err == nil {
+			return nil
+		}
+		if readErr := b.readAlong(ctx); readErr != nil || ctx.Err() != nil || time.Since(start) > 30*time.Second {
+			return errors.Join(err, readErr)
+		}
+	}
+}
+
 // load reads the newest page, and those before it that are not yet due.
 func (b *Board) load(ctx context.Context) error {
-	seq, err := b.journal.Board.Last(ctx)
+	bounds, err := b.journal.Board.Bounds(ctx)
+	seq := bounds.Last
 	if err != nil || seq == 0 {
 		return err
 	}
@@ -102,10 +156,8 @@ func (b *Board) load(ctx context.Context) error {
 			return disagreement{b.terms, last.Terms}
 		}
 	}
-	if queued, err := b.journal.Queue.Last(ctx); err != nil {
+	if err := b.queue.Check(ctx, last.Cursor); err != nil {
 		return err
-	} else if last.Cursor.Seq > queued+1 {
-		return errors.New("it is newer than the queue: restore all three streams from one moment")
 	}
 	for _, p := range slices.Backward(pages) {
 		b.add(p)
@@ -144,7 +196,12 @@ func (b *Board) add(p *page) {
 	// A page past the horizon comes from a clock that was wrong, and must not hold up the board.
 	now := time.Now()
 	p.start = now.Add(min(p.Terms.time(p.Tick).Sub(now), p.Terms.horizon()))
-	b.queue.Advance(p.Cursor)
+	// Lanes see their room grow half a lead before the page is due, however long its write took.
+	var delay time.Duration
+	if p.Terms.Shares != "" {
+		delay = p.start.Sub(now) - p.Terms.Lead/2
+	}
+	b.queue.Advance(p.Cursor, delay)
 
 	b.mu.Lock()
 	if n := len(b.recent); n == 0 || b.recent[n-1].seq+1 != p.seq {
@@ -153,6 +210,7 @@ func (b *Board) add(p *page) {
 	}
 	b.recent = append(b.recent, p)
 	b.mu.Unlock()
+	b.outdated.Report(b.KeyErr())
 	select {
 	case b.added <- struct{}{}:
 	default:
@@ -183,17 +241,38 @@ func (b *Board) Run(ctx context.Context) error {
 // Rate returns the cells a second.
 func (b *Board) Rate() uint64 { return b.terms.Rate }
 
+// ID returns the random name that the board has for good.
+func (b *Board) ID() string { return b.newest().Board }
+
+// Generation returns the highest generation that is stored with the board.
+func (b *Board) Generation() uint32 {
+	if p := b.newest(); p != nil {
+		return p.Generation
+	}
+	return 0
+}
+
+// KeyErr returns an error if the key in use is outdated. It must then take no
+// cells, since it would admit revoked senders. Its cover cells are as good as any.
+func (b *Board) KeyErr() error {
+	if ours, stored := queue.Generation(b.key()), b.Generation(); ours < stored {
+		return fmt.Errorf("the key is of generation %d, and the board has reached generation %d: load the newest sanitizer key", ours, stored)
+	}
+	return nil
+}
+
 // Stats count what this process has written. They are for the operator alone.
 type Stats struct {
 	Cells   uint64 // all cells
 	Queued  uint64 // those of them that came from the queue
 	Skipped uint64 // ticks that passed without a cell
+	Lost    uint64 // cells that had vanished from the queue
 }
 
 // Stats returns the current counts.
 func (b *Board) Stats() Stats {
 	queued := b.queued.Load() // first, so that it is never the greater
-	return Stats{b.cells.Load(), queued, b.skipped.Load()}
+	return Stats{b.cells.Load(), queued, b.skipped.Load(), b.lost.Load()}
 }
 
 // Err returns the reason why the board is out of order, or nil.
@@ -201,15 +280,5 @@ func (b *Board) Err() error {
 	if p := b.newest(); p == nil || time.Since(p.due(p.end())) > time.Second {
 		return errors.Join(errors.New("the schedule stands still"), b.writing.Err())
 	}
-	return errors.Join(b.taking.Err(), b.trimming.Err())
-}
-
-// sleep reports whether d has passed before ctx ended.
-func sleep(ctx context.Context, d time.Duration) bool {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(d):
-		return true
-	}
+	return errors.Join(b.taking.Err(), b.trimming.Err(), b.KeyErr())
 }

@@ -21,9 +21,19 @@ func (b *Board) Range() (oldest, next uint64) {
 	return max(b.floor, next-min(next, b.terms.Retain)), next
 }
 
+// A Reader reads the board for one lane. It is safe for concurrent use.
+type Reader struct {
+	board *Board
+	turns chan struct{} // a token for each old page that is being read
+}
+
+// NewReader returns a reader whose calls wait for each other, and for no other reader's.
+func (b *Board) NewReader() *Reader { return &Reader{b, make(chan struct{}, 2)} }
+
 // Read waits until cell from is released. It returns that cell and some of those
 // released after it, below the number limit. The caller must not change them.
-func (b *Board) Read(ctx context.Context, from, limit uint64) ([]byte, error) {
+func (r *Reader) Read(ctx context.Context, from, limit uint64) ([]byte, error) {
+	b := r.board
 	b.mu.Lock()
 	for from > b.released {
 		changed := b.changed
@@ -44,8 +54,8 @@ func (b *Board) Read(ctx context.Context, from, limit uint64) ([]byte, error) {
 	if p == nil {
 		// Readers of old pages take turns, so that they cannot crowd out the schedule.
 		select {
-		case b.readers <- struct{}{}:
-			defer func() { <-b.readers }()
+		case r.turns <- struct{}{}:
+			defer func() { <-r.turns }()
 		case <-ctx.Done():
 			return nil, ctx.Err()
 		}
@@ -94,25 +104,38 @@ func (b *Board) raiseFloor(n uint64) {
 	b.floor = max(b.floor, n)
 }
 
-// expire drops the pages that were wholly past retention one grace ago.
+// expire drops the pages that were wholly past retention one grace ago. It keeps
+// a steady beat, or the moments at which cells go would add up how long each trim took.
 func (b *Board) expire(ctx context.Context) {
+	beat := time.NewTicker(grace)
+	defer beat.Stop()
+	oldest, next := b.Range()
 	for trimmed := uint64(1); ; {
-		oldest, next := b.Range()
-		if !sleep(ctx, grace) {
+		select {
+		case <-ctx.Done():
 			return
+		case <-beat.C:
 		}
-		if oldest <= trimmed || oldest == next {
+		keep, empty := oldest, oldest == next
+		if oldest, next = b.Range(); keep <= trimmed || empty {
 			continue
 		}
-		p, err := b.find(ctx, oldest)
+		end, err := b.trim(ctx, keep)
 		if err == nil {
-			b.raiseFloor(p.First)
-			if err = b.journal.Board.Trim(ctx, p.seq); err == nil {
-				trimmed = p.end() - 1
-			}
+			trimmed = end - 1
 		}
 		if !errors.Is(err, ErrExpired) { // or another gateway was quicker
 			b.trimming.Report(err)
 		}
 	}
+}
+
+// trim drops the pages before the one that holds cell keep, and returns that one's end.
+func (b *Board) trim(ctx context.Context, keep uint64) (end uint64, err error) {
+	p, err := b.find(ctx, keep)
+	if err != nil {
+		return 0, err
+	}
+	b.raiseFloor(p.First)
+	return p.end(), b.journal.Board.Trim(ctx, p.seq)
 }

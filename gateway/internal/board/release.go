@@ -2,9 +2,10 @@ package board
 
 import (
 	"context"
-	"math/rand/v2"
 	"slices"
 	"time"
+
+	"github.com/acecore/acecore/gateway/internal/clock"
 )
 
 // keepReleased is how many released pages stay in memory for readers that lag a little.
@@ -13,8 +14,6 @@ const keepReleased = 4
 // release shows each cell at a random moment within its tick. A busy machine
 // wakes a little sooner or later than an idle one, and the noise drowns that.
 func (b *Board) release(ctx context.Context) {
-	clock := newClock()
-	defer clock.close()
 	for ctx.Err() == nil {
 		p, n := b.pending()
 		if p == nil {
@@ -25,23 +24,11 @@ func (b *Board) release(ctx context.Context) {
 			continue
 		}
 		due := p.due(n)
-		clock.sleepUntil(ctx, due.Add(dither(p.Terms.span(1))))
-		if ctx.Err() == nil {
+		if clock.Until(ctx, due.Add(clock.Dither(p.Terms.span(1)))) {
 			// After a delay, all whose ticks are over go with it.
-			b.releaseDue(later(due, time.Now().Add(-p.Terms.span(1))))
+			b.releaseDue(clock.Later(due, time.Now().Add(-p.Terms.span(1))))
 		}
 	}
-}
-
-// dither returns a delay in [0, tick). It is triangular, since the sharp edges of
-// a uniform one would show a small shift. The generator is the runtime's ChaCha8.
-func dither(tick time.Duration) time.Duration { return (rand.N(tick) + rand.N(tick)) / 2 }
-
-func later(a, b time.Time) time.Time {
-	if a.After(b) {
-		return a
-	}
-	return b
 }
 
 // pending returns the next number to release and its page, or nil if that is not written yet.

@@ -2,12 +2,13 @@ package board
 
 import (
 	"context"
-	"encoding/binary"
+	"crypto/rand"
+	"encoding/hex"
 	"errors"
-	"fmt"
 	"time"
 
 	"github.com/acecore/acecore/gateway/internal/alarm"
+	"github.com/acecore/acecore/gateway/internal/clock"
 	"github.com/acecore/acecore/gateway/internal/journal"
 	"github.com/acecore/acecore/gateway/internal/queue"
 )
@@ -36,17 +37,18 @@ func (b *Board) schedule(ctx context.Context) error {
 				return err
 			}
 		}
-		if last := b.newest(); err == nil && last != nil {
+		// A new generation is stored at once, whoever wrote last.
+		if last := b.newest(); err == nil && last.Generation >= queue.Generation(b.key()) {
 			wait := time.Until(last.due(last.end())) - lead
 			if wait > 0 && !writer {
 				// These faults are a writer's, and end when another gateway takes over.
 				b.writing.Report(nil)
 				b.taking.Report(nil)
 				b.pace.note(0, time.Now())
-				sleep(ctx, min(wait, poll))
+				clock.Sleep(ctx, min(wait, poll))
 				continue
 			}
-			sleep(ctx, wait)
+			clock.Sleep(ctx, wait)
 		}
 		if err == nil {
 			err = b.write(ctx)
@@ -55,7 +57,7 @@ func (b *Board) schedule(ctx context.Context) error {
 			b.writing.Report(err)
 		}
 		if !writer {
-			sleep(ctx, poll)
+			clock.Sleep(ctx, poll)
 		}
 	}
 	return nil
@@ -97,42 +99,58 @@ func (b *Board) readAlong(ctx context.Context) error {
 // queue's cells over them, so a page costs the same arithmetic and the same
 // write whatever it holds.
 func (b *Board) write(ctx context.Context) error {
+	key, last, by := b.key(), b.newest(), time.Now()
 	p := &page{seq: 1, header: header{First: 1, Cursor: queue.Start, Terms: b.terms}}
-	last := b.newest()
 	if last != nil {
-		p.seq, p.First, p.Cursor = last.seq+1, last.end(), last.Cursor
+		p.seq, p.First, p.Cursor, p.Board, p.Generation = last.seq+1, last.end(), last.Cursor, last.Board, last.Generation
+		// The time at which the page should be written decides what it holds. The real one would show the load.
+		by = last.due(last.end()).Add(-b.terms.Lead)
 	}
-	p.count = min(max(1, b.terms.Rate/pagesPerSecond), uint64(journal.Batch(b.size)))
-	data := make([]byte, headerSize, headerSize+int(p.count)*b.size)
+	if p.Board == "" {
+		var id [16]byte
+		rand.Read(id[:])
+		p.Board = hex.EncodeToString(id[:])
+	}
+	p.Generation = max(p.Generation, queue.Generation(key))
+	p.count = uint64(b.PageCells())
+	p.cells = make([]byte, 0, b.PageCells()*b.size)
 	for range p.count {
-		data = b.key.Cover(data)
+		p.cells = key.Cover(p.cells)
 	}
-	p.cells = data[headerSize:]
 
 	// If the queue is slow or out of reach, the page goes out with what it has.
-	taken := p.Cursor.Taken
 	take, cancel := context.WithTimeout(ctx, b.readTimeout())
 	defer cancel()
-	var takeErr error
-	p.Cursor, takeErr = b.queue.Take(take, p.Cursor, p.cells)
+	lanes := b.dealer.deal(b.PageCells(), b.queue.Waiting(p.Cursor))
+	taken, takeErr := b.queue.Take(take, p.Cursor, p.cells, lanes, by)
+	p.Cursor = taken.Cursor
 
 	var skipped uint64
 	p.Tick, skipped = b.terms.nextTick(last, time.Now())
-	if _, err := binary.Encode(data, binary.BigEndian, p.header); err != nil {
-		return fmt.Errorf("encoding a page: %w", err)
-	}
-	if err := b.journal.Board.Append(ctx, p.seq, data); err != nil {
+	if err := b.journal.Board.Append(ctx, p.seq, append(p.appendTo(nil), p.cells...)); err != nil {
 		return err
 	}
 	b.add(p)
-	b.taking.Report(takeErr)            // only now is it sure that the cursor was the newest
+	// Only now is it sure that the cursor was the newest.
+	b.taking.Report(takeErr)
+	if taken.Lost > 0 {
+		b.losing.Report(errLost)
+	}
 	if b.cells.Add(p.count) > p.count { // what the first page skips is downtime
 		b.pace.note(skipped, time.Now())
 	}
-	b.queued.Add(p.Cursor.Taken - taken)
+	b.queued.Add(taken.Cells)
+	b.lost.Add(taken.Lost)
 	b.skipped.Add(skipped)
 	return nil
 }
+
+// PageCells returns how many cells a new page holds.
+func (b *Board) PageCells() int {
+	return min(max(1, int(b.terms.Rate/pagesPerSecond)), journal.Batch(b.size))
+}
+
+var errLost = errors.New("acknowledged cells are in neither the queue nor the board: a stream was purged, or restored without the others")
 
 var errSkipped = errors.New("ticks pass without a cell, so the board can show load: lower --rate or raise --lead")
 

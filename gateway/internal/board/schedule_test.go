@@ -1,13 +1,15 @@
 package board
 
 import (
-	"encoding/binary"
 	"log/slog"
+	"reflect"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/acecore/acecore/gateway/internal/alarm"
+	"github.com/acecore/acecore/gateway/internal/clock"
 	"github.com/acecore/acecore/gateway/internal/journal"
 	"github.com/acecore/acecore/gateway/internal/queue"
 )
@@ -27,7 +29,7 @@ func TestTicksFollowWithoutDrift(t *testing.T) {
 			terms, now := Terms{Rate: rate, Lead: lead}, epoch.Add(time.Millisecond)
 			first, _ := terms.nextTick(nil, now)
 			for p := place(terms, first, now); now.Before(epoch.Add(time.Hour)); {
-				now = later(now, p.due(p.end()).Add(-lead))
+				now = clock.Later(now, p.due(p.end()).Add(-lead))
 				tick, skipped := terms.nextTick(p, now)
 				if tick != p.Tick+p.count || skipped != 0 {
 					t.Fatalf("%v: tick %d follows %d cells from %d, and skips %d", terms, tick, p.count, p.Tick, skipped)
@@ -94,28 +96,39 @@ func TestNoCellShowsBeforeItsTick(t *testing.T) {
 	}
 }
 
-func TestDitherFillsItsTick(t *testing.T) {
-	const tick, draws = 10 * time.Millisecond, 100_000
-	var quarters [4]float64
-	for range draws {
-		quarters[dither(tick)*4/tick] += 1.0 / draws
+func TestEachRoundIsANewShuffleOfTheShares(t *testing.T) {
+	d := dealer{shares: Shares{"a": 3, "b": 1}}
+	var ticks []string
+	for i := range 4000 {
+		// Pages do not line up with rounds, and only b ever has cells.
+		ticks = append(ticks, d.deal(7, []string{"b"}[:i%2])...)
 	}
-	for i, want := range []float64{0.125, 0.375, 0.375, 0.125} {
-		if quarters[i] < want-0.02 || quarters[i] > want+0.02 {
-			t.Fatalf("the quarters of a tick get %.3f", quarters)
+	var places [4][4]int // of b in one round and in the next; about 437 each
+	last := 0
+	for round := range slices.Chunk(ticks, 4) {
+		if got := slices.Sorted(slices.Values(round)); !slices.Equal(got, []string{"a", "a", "a", "b"}) {
+			t.Fatalf("a round is %q", round)
 		}
+		place := slices.Index(round, "b")
+		places[last][place]++
+		last = place
+	}
+	for _, row := range places {
+		if slices.Min(row[:]) < 300 || slices.Max(row[:]) > 600 {
+			t.Fatalf("the places of b are not uniform and independent: %v", places)
+		}
+	}
+	if got := slices.Sorted(slices.Values(d.deal(6, []string{"gone"}))); !slices.Equal(got, []string{"a", "a", "a", "b", "gone", "gone"}) {
+		t.Errorf("with a removed lane that has cells, a round is %q", got)
 	}
 }
 
 func TestDamagedPages(t *testing.T) {
-	h := header{First: 1, Tick: 2, Cursor: queue.Cursor{Seq: 3, Taken: 4}, Terms: Terms{5, 6, 7, 8}}
-	data, err := binary.Append(nil, binary.BigEndian, h)
-	if err != nil || len(data) != headerSize {
-		t.Fatalf("a header has %d bytes: %v", len(data), err)
-	}
+	h := header{1, 2, queue.Cursor{Seq: 3, Taken: 4, Lanes: map[string]uint64{"a": 9, "b": 10}}, Terms{5, 6, 7, 8, "a=1 b=2"}, "id", 11}
+	data := h.appendTo(nil)
 	const cellSize = 10
 	data = append(data, make([]byte, cellSize)...)
-	if p, err := parsePage(journal.Record{Data: data}, cellSize); err != nil || p.header != h || p.count != 1 {
+	if p, err := parsePage(journal.Record{Data: data}, cellSize); err != nil || !reflect.DeepEqual(p.header, h) || p.count != 1 {
 		t.Errorf("got %+v, %v", p, err)
 	}
 	for n := range data {

@@ -206,9 +206,9 @@ func TestNATSLimits(t *testing.T) {
 	config.MaxMsgs = 1000
 	must(js.UpdateStream(t.Context(), config))(t)
 	s.refuses(1, "has a limit")
-	config.Metadata["acegate.format"] = "2"
+	config.Metadata["acegate.format"] = "3"
 	must(js.UpdateStream(t.Context(), config))(t)
-	s.refuses(1, `data format "2"`)
+	s.refuses(1, `data format "3"`)
 	check(t, js.DeleteStream(t.Context(), config.Name))
 	s.refuses(1, "ACEGATE_SEEN is missing")
 }

@@ -75,17 +75,18 @@ func openFixture(t *testing.T, name string) {
 // replayAt submits a cell to the folder's queue, under a clock at which its minute passes.
 func (s *site) replayAt(now time.Time, cell []byte) queue.Stats {
 	log, t := slog.New(slog.DiscardHandler), s.t
-	j := must(journal.Embed(t.Context(), s.data, journal.SystemOf(s.Master.Params()), log))(t)
+	j := must(journal.Embed(t.Context(), s.data, journal.SystemOf(s.Master.Params(), journal.Space{}), log))(t)
 	defer j.Close()
 	q := must(queue.Open(t.Context(), j, queue.Config{
-		Key: s.Master.SanitizerKey(), Limit: 100, Remember: 100, Intake: 100, Now: func() time.Time { return now }, Log: log,
+		Key: s.Master.SanitizerKey, Lanes: []queue.LaneConfig{{Limit: 100, Remember: 100, Intake: 100}},
+		Now: func() time.Time { return now }, Log: log,
 	}))(t)
 	ctx, cancel := context.WithCancel(t.Context())
 	var running sync.WaitGroup
 	defer running.Wait()
 	defer cancel()
 	running.Go(func() { q.Run(ctx) })
-	check(t, q.Submit(ctx, cell, 0))
+	must(q.Lane("").Submit(ctx, cell, 0, time.Now()))(t)
 	return q.Stats()
 }
 

@@ -152,7 +152,10 @@ func newSiteOf(t *testing.T, capacity int, options ...string) *site {
 }
 
 func (s *site) args(more ...string) []string {
-	args := []string{"-k", s.KeyFile, "--listen", "127.0.0.1:0", "--data", s.data}
+	args := []string{"-k", s.KeyFile, "--data", s.data}
+	if !strings.Contains(fmt.Sprint(s.options, more), "--lane") {
+		args = append(args, "--listen", "127.0.0.1:0")
+	}
 	return slices.Concat(args, s.options, more)
 }
 

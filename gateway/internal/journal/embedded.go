@@ -6,9 +6,6 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
-	"os"
-	"path/filepath"
-	"sync"
 	"sync/atomic"
 	"time"
 
@@ -18,33 +15,31 @@ import (
 	"github.com/acecore/acecore/gateway/internal/alarm"
 )
 
-// spareBytes must be free before the server starts, so that it never recovers
-// its files on a full disk.
-const spareBytes = 4 << 20
-
 // embedded is a NATS server inside this process, with no port open.
 type embedded struct {
-	dir    string
-	log    *slog.Logger
-	sys    System
-	fault  *alarm.Alarm
-	server atomic.Pointer[server.Server]
-
-	stop     chan struct{}
-	watching sync.WaitGroup
+	dir     string
+	log     *slog.Logger
+	sys     System
+	cramped bool // see [Journal.Cramped]
+	fault   *alarm.Alarm
+	server  atomic.Pointer[server.Server]
 }
 
-// start runs a server on a folder, and connects to it.
+// start runs a server on a folder, and connects to it. The caller has probed the disk.
 func start(ctx context.Context, dir string, sys System, log *slog.Logger) (*Journal, error) {
-	e := &embedded{dir: dir, sys: sys, log: log, fault: alarm.New(log, "storage"), stop: make(chan struct{})}
-	j := &Journal{embedded: e}
-	err := e.restart()
-	if err == nil {
-		j.conn, err = nats.Connect("", clientOptions(nats.InProcessServer(e), nats.Timeout(30*time.Second),
+	e := &embedded{dir: dir, sys: sys, log: log, fault: alarm.New(log, "storage")}
+	j := newJournal(sys, log)
+	j.embedded = e
+	j.dial = func() (*nats.Conn, error) {
+		return nats.Connect("", clientOptions(nats.InProcessServer(e), nats.Timeout(30*time.Second),
 			nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { e.Errorf("%v", err) }))...)
 	}
+	err := e.restart()
 	if err == nil {
-		err = j.openPatiently(ctx, sys, 1)
+		err = j.connect()
+	}
+	if err == nil {
+		err = j.openPatiently(ctx, 1)
 	}
 	if err != nil {
 		j.Close()
@@ -56,20 +51,18 @@ func start(ctx context.Context, dir string, sys System, log *slog.Logger) (*Jour
 // InProcessConn lets the client reconnect to whichever server is current.
 func (e *embedded) InProcessConn() (net.Conn, error) { return e.server.Load().InProcessConn() }
 
-// watch restarts the server after a failed write, since NATS then refuses all
+// revive restarts the server after a failed write, since NATS then refuses all
 // writes to that stream. Until the disk has room the old server still serves reads.
-func (e *embedded) watch() {
-	for {
-		select {
-		case <-e.stop:
-			return
-		case <-time.After(500 * time.Millisecond):
-		}
-		if err := e.health(); err != nil {
-			e.fault.Report(err)
-			e.fault.Report(e.restart())
-		}
+func (e *embedded) revive() {
+	err := e.health()
+	if err == nil {
+		return
 	}
+	e.fault.Report(err)
+	if err = probe(e.dir); err == nil {
+		err = e.restart()
+	}
+	e.fault.Report(err)
 }
 
 // health also fails for a stream that is on disk and could not be recovered,
@@ -92,9 +85,6 @@ func (e *embedded) health() error {
 }
 
 func (e *embedded) restart() error {
-	if err := e.probe(); err != nil {
-		return fmt.Errorf("cannot write %d MiB: %w", spareBytes>>20, err)
-	}
 	e.shutdown()
 	s, err := server.NewServer(&server.Options{
 		ServerName: "acegate",
@@ -118,29 +108,11 @@ func (e *embedded) restart() error {
 	return e.health()
 }
 
-func (e *embedded) probe() error {
-	name := filepath.Join(e.dir, "acegate-probe")
-	f, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
-	if err != nil {
-		return err
-	}
-	if _, err = f.Write(make([]byte, spareBytes)); err == nil {
-		err = f.Sync()
-	}
-	return errors.Join(err, f.Close(), os.Remove(name))
-}
-
 func (e *embedded) shutdown() {
 	if s := e.server.Load(); s != nil {
 		s.Shutdown()
 		s.WaitForShutdown()
 	}
-}
-
-func (e *embedded) close() {
-	close(e.stop)
-	e.watching.Wait()
-	e.shutdown()
 }
 
 // The server's logger: faults pass, and the rest, which may count traffic, does not.

@@ -7,6 +7,8 @@ import (
 	"net/url"
 	"slices"
 	"strings"
+	"sync"
+	"time"
 
 	"github.com/nats-io/nats.go"
 )
@@ -25,10 +27,13 @@ func Connect(ctx context.Context, c Cluster, sys System, log *slog.Logger) (*Jou
 	if err := checkURLs(c.URLs); err != nil {
 		return nil, err
 	}
+	events := &events{log: log}
 	options := clientOptions(
-		nats.DisconnectErrHandler(func(_ *nats.Conn, err error) { log.Warn("lost NATS", "error", err) }),
-		nats.ReconnectHandler(func(nc *nats.Conn) { log.Info("reached NATS again", "server", nc.ConnectedAddr()) }),
-		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { log.Warn("NATS reports an error", "error", err) }))
+		nats.DisconnectErrHandler(func(_ *nats.Conn, err error) { events.warn("lost NATS", err) }),
+		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { events.warn("NATS reports an error", err) }),
+		nats.ReconnectErrHandler(func(_ *nats.Conn, err error) { events.warn("cannot reach NATS", err) }),
+		nats.ClosedHandler(func(nc *nats.Conn) { events.warn("NATS has closed the connection", nc.LastError()) }),
+		nats.ReconnectHandler(events.reconnected))
 	if c.Creds != "" {
 		options = append(options, nats.UserCredentials(c.Creds))
 	}
@@ -38,22 +43,47 @@ func Connect(ctx context.Context, c Cluster, sys System, log *slog.Logger) (*Jou
 	if c.Cert != "" {
 		options = append(options, nats.ClientCert(c.Cert, c.Key))
 	}
-	conn, err := nats.Connect(c.URLs, options...)
-	if err != nil {
+	j := newJournal(sys, log)
+	j.dial = func() (*nats.Conn, error) { return nats.Connect(c.URLs, options...) }
+	if err := j.connect(); err != nil {
 		return nil, fmt.Errorf("connecting to NATS: %w", err)
 	}
-	if c.Replicas == 0 {
-		c.Replicas = 1
-		if conn.ConnectedClusterName() != "" {
-			c.Replicas = 3
-		}
-	}
-	j := &Journal{conn: conn}
-	if err := j.openPatiently(ctx, sys, c.Replicas); err != nil {
+	if err := j.openPatiently(ctx, c.Replicas); err != nil {
 		j.Close()
 		return nil, err
 	}
+	j.watch()
 	return j, nil
+}
+
+// events logs what happens to the connection. The client tries again four times a
+// second, so each warning is given once an hour, or once for each outage.
+type events struct {
+	log *slog.Logger
+
+	mu    sync.Mutex
+	said  []string
+	since time.Time
+}
+
+func (e *events) warn(message string, err error) {
+	const most = 10 // texts can differ, as by a port number
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if time.Since(e.since) > time.Hour {
+		e.said, e.since = nil, time.Now()
+	}
+	if text := fmt.Sprint(message, err); !slices.Contains(e.said, text) && len(e.said) < most {
+		e.said = append(e.said, text)
+		e.log.Warn(message, "error", err)
+	}
+}
+
+func (e *events) reconnected(nc *nats.Conn) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.said = nil
+	e.log.Info("reached NATS again", "server", nc.ConnectedAddr())
 }
 
 // checkURLs keeps a malformed URL from the NATS client, whose error would quote

@@ -12,6 +12,8 @@ import (
 	"github.com/nats-io/nats-server/v2/server"
 )
 
+const storeDir = server.JetStreamStoreDir
+
 var errLocked = errors.New("another acegate is using it")
 
 // Embed opens the journal in a folder, which it creates if need be and locks.
@@ -28,8 +30,15 @@ func Embed(ctx context.Context, dir string, sys System, log *slog.Logger) (j *Jo
 	if err != nil {
 		return nil, err
 	}
-	if _, err = os.Stat(filepath.Join(dir, server.JetStreamStoreDir)); errors.Is(err, fs.ErrNotExist) {
-		err = create(ctx, dir, sys, log)
+	// On a full disk, give up the reserve and try again.
+	cramped := false
+	if err = probe(dir); err != nil && os.Remove(filepath.Join(dir, reserveName)) == nil {
+		cramped, err = true, probe(dir)
+	}
+	if err == nil {
+		if _, err = os.Stat(filepath.Join(dir, storeDir)); errors.Is(err, fs.ErrNotExist) {
+			err = create(ctx, dir, sys, log)
+		}
 	}
 	if err == nil {
 		j, err = start(ctx, dir, sys, log)
@@ -37,8 +46,12 @@ func Embed(ctx context.Context, dir string, sys System, log *slog.Logger) (j *Jo
 	if err != nil {
 		return nil, errors.Join(err, lock.Close())
 	}
-	j.lock = lock
-	j.embedded.watching.Go(j.embedded.watch)
+	j.lock, j.embedded.cramped = lock, cramped
+	if !cramped {
+		keepReserve(dir)
+	}
+	warnOfSpace(dir, sys.Space, log)
+	j.watch()
 	return j, nil
 }
 
@@ -57,7 +70,7 @@ func create(ctx context.Context, dir string, sys System, log *slog.Logger) error
 	if err := syncFolders(aside); err != nil {
 		return err
 	}
-	if err := os.Rename(filepath.Join(aside, server.JetStreamStoreDir), filepath.Join(dir, server.JetStreamStoreDir)); err != nil {
+	if err := os.Rename(filepath.Join(aside, storeDir), filepath.Join(dir, storeDir)); err != nil {
 		return err
 	}
 	// The parent may be closed to us, and then the folder is not of our making.

@@ -25,3 +25,14 @@ func lockFile(name string) (*os.File, error) {
 
 // syncFolder does nothing: os cannot open a folder for flushing here.
 func syncFolder(string) error { return nil }
+
+// freeBytes returns how much this user may still write to a folder's volume.
+func freeBytes(dir string) (int64, error) {
+	name, err := windows.UTF16PtrFromString(dir)
+	if err != nil {
+		return 0, err
+	}
+	var free uint64
+	err = windows.GetDiskFreeSpaceEx(name, &free, nil, nil)
+	return int64(free), err
+}

@@ -9,21 +9,17 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"os"
-	"strings"
+	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/acecore/acecore/ace"
-)
-
-// Each stream's metadata says whose cells it holds, and in which format.
-const (
-	formatKey = "acegate.format"
-	systemKey = "acegate.system"
-	format    = "1"
+	"github.com/acecore/acecore/gateway/internal/clock"
 )
 
 const (
@@ -41,11 +37,15 @@ func Batch(cellSize int) int { return max(1, batchBytes/cellSize) }
 type System struct {
 	Fingerprint string
 	CellSize    int // of a sanitized cell
+	Space       Space
 }
 
+// Space is how many bytes each log may come to hold.
+type Space struct{ Queue, Seen, Board int64 }
+
 // SystemOf describes the system that has these parameters.
-func SystemOf(p *ace.Params) System {
-	return System{fmt.Sprintf("%x", p.Fingerprint()), p.SanitizedSize()}
+func SystemOf(p *ace.Params, s Space) System {
+	return System{fmt.Sprintf("%x", p.Fingerprint()), p.SanitizedSize(), s}
 }
 
 func (s System) maxMessage() int { return max(s.CellSize+overhead, 2*batchBytes) }
@@ -56,38 +56,122 @@ type Journal struct {
 	Seen  *Log // copies of the receipts, which outlive the cells
 	Board *Log // pages of the board
 
-	conn     *nats.Conn
-	js       jetstream.JetStream
+	sys  System
+	log  *slog.Logger
+	dial func() (*nats.Conn, error)
+	link atomic.Pointer[link]
+
 	embedded *embedded // nil with an external server
 	lock     *os.File  // of the data folder, or nil
+
+	stop     context.CancelFunc
+	watching sync.WaitGroup
+}
+
+// A link is a connection. It reconnects by itself, until NATS sends an error
+// that the client does not know; then the journal needs a new one.
+type link struct {
+	conn *nats.Conn
+	js   jetstream.JetStream
+}
+
+// An epoch ends with each reconnection, after which the server may be another,
+// with other limits and other data.
+type epoch struct {
+	link       *link
+	reconnects uint64
+}
+
+func newJournal(sys System, log *slog.Logger) *Journal {
+	j := &Journal{sys: sys, log: log, stop: func() {}}
+	j.Queue = newLog(j, "acegate.queue", sys.Space.Queue)
+	j.Seen = newLog(j, "acegate.seen", sys.Space.Seen)
+	j.Board = newLog(j, "acegate.board", sys.Space.Board)
+	return j
+}
+
+func (j *Journal) logs() []*Log { return []*Log{j.Queue, j.Seen, j.Board} }
+
+func (j *Journal) connect() error {
+	conn, err := j.dial()
+	if err != nil {
+		return err
+	}
+	js, err := jetstream.New(conn)
+	if err != nil {
+		conn.Close()
+		return err
+	}
+	j.link.Store(&link{conn, js})
+	return nil
+}
+
+func (j *Journal) epoch() epoch {
+	l := j.link.Load()
+	return epoch{l, l.conn.Stats().Reconnects}
+}
+
+// watch keeps the connection alive, and checks the streams, until Close.
+func (j *Journal) watch() {
+	var ctx context.Context
+	ctx, j.stop = context.WithCancel(context.Background())
+	every := func(period time.Duration, job func()) {
+		j.watching.Go(func() {
+			for clock.Sleep(ctx, period) {
+				job()
+			}
+		})
+	}
+	every(time.Second, func() {
+		if j.link.Load().conn.IsClosed() && j.connect() == nil {
+			j.log.Info("connected to NATS anew")
+		}
+	})
+	for _, l := range j.logs() {
+		every(time.Second, func() { _, _ = l.Bounds(ctx) }) // it reports what it finds
+	}
+	if j.embedded != nil {
+		every(500*time.Millisecond, j.embedded.revive)
+	}
 }
 
 // Shared reports whether other gateways may be using the journal.
 func (j *Journal) Shared() bool { return j.embedded == nil }
 
-// BoardID tells this board from others, by the moment at which it was made.
-func (j *Journal) BoardID() string {
-	return fmt.Sprintf("%032x", j.Board.stream.CachedInfo().Created.UnixNano())
-}
-
-// Err returns the reason why nothing can be written now, if one is known.
+// Err returns the reason why nothing may be written now, if one is known.
 func (j *Journal) Err() error {
 	if j.embedded != nil {
 		if err := j.embedded.fault.Err(); err != nil {
 			return err
 		}
 	}
-	if !j.conn.IsConnected() {
+	if !j.link.Load().conn.IsConnected() {
 		return errors.New("not connected to NATS")
 	}
-	return nil
+	return errors.Join(j.Queue.fault.Err(), j.Seen.fault.Err(), j.Board.fault.Err())
+}
+
+// Confirm returns nil if what was just appended to the queue is safe there, and
+// can reach the board. NATS acknowledges a record even if a changed setting makes
+// it drop the record at once, so a sender's 202 must wait for this.
+func (j *Journal) Confirm(ctx context.Context) error {
+	if j.Shared() {
+		if _, err := j.Queue.Bounds(ctx); err != nil {
+			return err
+		}
+	}
+	return j.Board.ready(ctx)
 }
 
 // Close disconnects, and stops the embedded server.
 func (j *Journal) Close() {
-	j.conn.Close()
+	j.stop()
+	j.watching.Wait()
+	if l := j.link.Load(); l != nil {
+		l.conn.Close()
+	}
 	if j.embedded != nil {
-		j.embedded.close()
+		j.embedded.shutdown()
 	}
 	_ = j.lock.Close() // nothing was written to it
 }
@@ -103,89 +187,4 @@ func clientOptions(more ...nats.Option) []nats.Option {
 		nats.PingInterval(2*time.Second),
 		nats.MaxPingsOutstanding(3),
 		nats.NoCallbacksAfterClientClose())
-}
-
-// openPatiently sits out an election, during which a cluster is silent or says
-// that it is unavailable or has too few peers.
-func (j *Journal) openPatiently(ctx context.Context, sys System, replicas int) error {
-	const noPeers, unavailable, patience = 10005, 10008, 30 * time.Second
-	for start := time.Now(); ; time.Sleep(250 * time.Millisecond) {
-		attempt, cancel := context.WithTimeout(ctx, timeout)
-		err := j.open(attempt, sys, replicas)
-		cancel()
-		passing := errors.Is(err, context.DeadlineExceeded) || hasCode(err, noPeers) || hasCode(err, unavailable)
-		if errors.Is(err, nats.ErrNoResponders) {
-			return fmt.Errorf("%w: is JetStream enabled for this account?", err)
-		}
-		if !passing || time.Since(start) > patience {
-			return err
-		}
-	}
-}
-
-// open finds the three streams, or creates them if none holds anything.
-func (j *Journal) open(ctx context.Context, sys System, replicas int) (err error) {
-	if need := sys.maxMessage(); j.conn.MaxPayload() < int64(need) {
-		return fmt.Errorf("NATS takes messages of up to %d bytes: set its max_payload to at least %d", j.conn.MaxPayload(), need)
-	}
-	if j.js, err = jetstream.New(j.conn); err != nil {
-		return err
-	}
-	logs := []*Log{{subject: "acegate.queue"}, {subject: "acegate.seen"}, {subject: "acegate.board"}}
-	j.Queue, j.Seen, j.Board = logs[0], logs[1], logs[2]
-
-	// The second pass looks again for streams that another gateway was creating.
-	used := false
-	for _, last := range []bool{false, true} {
-		for _, l := range logs {
-			l.journal = j
-			l.stream, err = j.js.Stream(ctx, l.name())
-			if errors.Is(err, jetstream.ErrStreamNotFound) {
-				if !last {
-					continue
-				}
-				if used {
-					return fmt.Errorf("stream %s is missing while others hold data: restore it, or remove all three", l.name())
-				}
-				l.stream, err = j.js.CreateStream(ctx, l.config(sys, replicas))
-			}
-			if err != nil {
-				return fmt.Errorf("opening stream %s: %w", l.name(), err)
-			}
-			info := l.stream.CachedInfo()
-			if err := check(info.Config, sys); err != nil {
-				return err
-			}
-			used = used || info.State.LastSeq > 0
-		}
-	}
-	return nil
-}
-
-func (l *Log) name() string { return strings.ToUpper(strings.ReplaceAll(l.subject, ".", "_")) }
-
-// config sets no limits: only a gateway knows what is safe to drop.
-func (l *Log) config(sys System, replicas int) jetstream.StreamConfig {
-	return jetstream.StreamConfig{
-		Name:        l.name(),
-		Subjects:    []string{l.subject},
-		Storage:     jetstream.FileStorage,
-		Replicas:    replicas,
-		AllowDirect: true, // reads without JSON and base64, and during an election
-		DenyDelete:  true,
-		Metadata:    map[string]string{formatKey: format, systemKey: sys.Fingerprint},
-	}
-}
-
-func check(c jetstream.StreamConfig, sys System) error {
-	switch {
-	case c.Metadata[formatKey] != format:
-		return fmt.Errorf("stream %s has data format %q, and this acegate reads format %s", c.Name, c.Metadata[formatKey], format)
-	case c.Metadata[systemKey] != sys.Fingerprint:
-		return fmt.Errorf("the stored cells belong to system %s, and the key to system %s: use the right key, or other storage",
-			c.Metadata[systemKey], sys.Fingerprint)
-	case c.MaxAge > 0 || c.MaxMsgs > 0 || c.MaxBytes > 0 || c.MaxMsgsPerSubject > 0:
-		return fmt.Errorf("stream %s has a limit, under which NATS would drop acknowledged cells: remove it", c.Name)
-	}
-	return nil
 }

@@ -9,7 +9,7 @@ import (
 
 func TestEmbeddedLog(t *testing.T) {
 	ctx := t.Context()
-	j, err := Embed(ctx, t.TempDir(), System{"test", 100}, slog.New(slog.DiscardHandler))
+	j, err := Embed(ctx, t.TempDir(), System{Fingerprint: "test", CellSize: 100}, slog.New(slog.DiscardHandler))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -22,7 +22,7 @@ func TestEmbeddedLog(t *testing.T) {
 	for i, step := range []struct {
 		seq  uint64
 		want error
-	}{{2, ErrConflict}, {1, nil}, {1, ErrConflict}, {2, nil}, {3, nil}} {
+	}{{2, ErrRolledBack}, {1, nil}, {1, ErrConflict}, {2, nil}, {3, nil}} {
 		if err := j.Queue.Append(ctx, step.seq, []byte{byte(step.seq)}); !errors.Is(err, step.want) {
 			t.Fatalf("step %d: got %v, want %v", i, err, step.want)
 		}

@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/acecore/acecore/gateway/internal/clock"
 	"github.com/acecore/acecore/gateway/internal/journal"
 )
 
@@ -24,7 +25,7 @@ const archiveBytes = 256 << 10
 // seen log before the cells are trimmed. JetStream's own duplicate window will
 // not do: it is rebuilt after a restart from the messages that are still there.
 //
-// One goroutine calls the methods, apart from has and size.
+// One goroutine at a time calls the methods, apart from those that only ask about ids.
 type ledger struct {
 	queue, seen *journal.Log
 	now         func() time.Time
@@ -34,19 +35,46 @@ type ledger struct {
 	archives []archive // records of the seen log, oldest first
 	trimmed  uint64    // the seen log's records before this are gone
 
-	mu  sync.RWMutex
-	ids map[id]struct{}
+	backlog *backlog
+
+	mu        sync.RWMutex
+	ids       map[id]struct{}
+	sizes     map[string]int // how many of the ids each lane brought
+	forgotten time.Time      // when the newest forgotten cell was stored
+}
+
+func newLedger(j *journal.Journal, now func() time.Time) ledger {
+	return ledger{
+		queue: j.Queue, seen: j.Seen, now: now,
+		backlog: &backlog{runs: map[string][]run{}}, ids: map[id]struct{}{}, sizes: map[string]int{},
+	}
 }
 
 // An archive is record seq of the seen log, which ends with the receipt of
 // record through of the queue.
 type archive struct{ seq, through uint64 }
 
-func (l *ledger) has(id id) bool {
+func (l *ledger) has(v verdict) bool {
 	l.mu.RLock()
 	defer l.mu.RUnlock()
-	_, ok := l.ids[id]
-	return ok
+	_, now := l.ids[v.id]
+	_, formerly := l.ids[v.formerID]
+	return now || formerly
+}
+
+// remembers reports whether a cell sent in some minute would still be in the filter,
+// had it passed. That holds for every fresh cell, unless the clock was set back.
+func (l *ledger) remembers(sent time.Time) bool {
+	const ahead = 5 * time.Minute // how far a sender's clock may be
+	l.mu.RLock()
+	defer l.mu.RUnlock()
+	return sent.After(l.forgotten.Add(ahead))
+}
+
+func (l *ledger) sizeOf(lane string) int {
+	l.mu.RLock()
+	defer l.mu.RUnlock()
+	return l.sizes[lane]
 }
 
 func (l *ledger) size() int {
@@ -70,11 +98,39 @@ func (l *ledger) add(r receipt) {
 	// A time in the future would keep all later receipts from being forgotten.
 	r.time = min(r.time, l.now().Unix())
 	l.last, l.receipts = r, append(l.receipts, r)
+	l.backlog.add(r, time.Now())
 	l.mu.Lock()
 	defer l.mu.Unlock()
+	l.sizes[r.lane] += len(r.ids)
 	for _, id := range r.ids {
 		l.ids[id] = struct{}{}
 	}
+}
+
+// load reads both logs, and checks that they fit each other.
+func (l *ledger) load(ctx context.Context) error {
+	before, err := l.queue.Bounds(ctx)
+	if err != nil {
+		return err
+	}
+	if err := errors.Join(l.readSeen(ctx), l.readQueue(ctx)); err != nil {
+		return err
+	}
+	after, err := l.queue.Bounds(ctx)
+	switch {
+	case err != nil:
+		return err
+	case before.First > l.last.seq+1:
+		return l.errLacks(before.First)
+	case after.Last < l.last.seq:
+		return fmt.Errorf("%w: the queue ends at record %d, and had %d; restore all three streams from one moment",
+			journal.ErrRolledBack, after.Last, l.last.seq)
+	}
+	return nil
+}
+
+func (l *ledger) errLacks(next uint64) error {
+	return fmt.Errorf("the replay filter lacks records %d to %d of the queue: restore all three streams from one moment", l.last.seq+1, next-1)
 }
 
 // readQueue learns what was queued since the last call.
@@ -91,12 +147,12 @@ func (l *ledger) readQueue(ctx context.Context) error {
 				return err
 			}
 			if record.Seq > l.last.seq+1 {
-				return fmt.Errorf("the replay filter lacks records %d to %d of the queue", l.last.seq+1, record.Seq-1)
+				return l.errLacks(record.Seq)
 			}
 		}
-		r, _, err := parseReceipt(record.Data)
-		if err != nil || r.seq != record.Seq {
-			return errDamaged
+		r, _, err := parseRecord(record)
+		if err != nil {
+			return err
 		}
 		l.add(r)
 	}
@@ -117,9 +173,32 @@ func (l *ledger) readSeen(ctx context.Context) error {
 			if r, b, err = parseReceipt(b); err != nil {
 				return err
 			}
+			if err := l.indexForgotten(ctx, r.seq); err != nil {
+				return err
+			}
 		}
 		l.archives = append(l.archives, archive{record.Seq, r.seq})
 	}
+}
+
+// indexForgotten finds the records before end whose receipts have left the seen
+// log. Their cells may still wait, as after a long stop.
+func (l *ledger) indexForgotten(ctx context.Context, end uint64) error {
+	for seq := l.last.seq + 1; seq < end; {
+		record, err := l.queue.From(ctx, seq)
+		if errors.Is(err, journal.ErrEnd) || err == nil && record.Seq >= end {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		r, _, err := parseRecord(record)
+		if err != nil {
+			return err
+		}
+		l.backlog.add(r, time.Now())
+		seq = r.seq + 1
+	}
+	return nil
 }
 
 // archive copies to the seen log the receipts that it lacks.
@@ -149,12 +228,15 @@ func (l *ledger) archive(ctx context.Context) error {
 func (l *ledger) forget(ctx context.Context) error {
 	now, forgotten := l.now(), uint64(0)
 	for len(l.receipts) > 0 && l.receipts[0].seq <= l.archived().through && l.receipts[0].age(now) > Memory {
+		r := l.receipts[0]
 		l.mu.Lock()
-		for _, id := range l.receipts[0].ids {
+		for _, id := range r.ids {
 			delete(l.ids, id)
 		}
+		l.sizes[r.lane] -= len(r.ids)
+		l.forgotten = clock.Later(l.forgotten, time.Unix(r.time, 0))
 		l.mu.Unlock()
-		forgotten, l.receipts[0] = l.receipts[0].seq, receipt{}
+		forgotten, l.receipts[0] = r.seq, receipt{}
 		l.receipts = l.receipts[1:]
 	}
 	for len(l.archives) > 1 && l.archives[0].through <= forgotten {

@@ -1,6 +1,6 @@
 // Package queue sanitizes cells as they arrive, refuses replays, and holds the
 // results durably until the board takes them. Call [Open], start [Queue.Run],
-// and [Queue.Submit] cells.
+// and [Lane.Submit] cells.
 package queue
 
 import (
@@ -8,7 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"runtime"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -17,98 +17,91 @@ import (
 	"github.com/acecore/acecore/gateway/internal/journal"
 )
 
-// ErrFull means that the queue or the replay filter has no room. Nothing was stored.
-var ErrFull = errors.New("the queue is full")
-
 // Config describes a queue.
 type Config struct {
-	Key      *ace.SanitizerKey
-	Limit    int              // cells that may wait
-	Remember int              // cells that the replay filter may hold
-	Intake   int              // cells a second that are sanitized at most
-	Now      func() time.Time // the clock
-	Log      *slog.Logger
+	Key     func() *ace.SanitizerKey // the key in use; always of one system
+	Lanes   []LaneConfig
+	Workers int              // cells that all lanes together sanitize at once
+	Now     func() time.Time // the replay filter's clock
+	Log     *slog.Logger
 }
 
-// A Queue is safe for concurrent use, except where a method says otherwise.
+// A Queue is the lanes of one log. It is safe for concurrent use, except where a
+// method says otherwise.
 type Queue struct {
-	config  Config
-	journal *journal.Journal
-	size    int // of a sanitized cell
+	config           Config
+	journal          *journal.Journal
+	size, sealedSize int // of a cell
+	opened           time.Time
+	lanes            map[string]*Lane
 
-	// The ids found at the start may come from a higher rate, so while they last they do not count against Remember.
-	inherited int
-	opened    time.Time
+	workers chan struct{}     // a token for each cell that is being sanitized
+	turn    chan struct{}     // see exclusive
+	ledger  ledger            // under turn
+	trimmed uint64            // under turn: the records before this are gone
+	reading map[string]stored // Take's: the record that it read last in each lane
 
-	pacer   pacer
-	workers chan struct{} // a token for each cell that may be sanitized at once
-	batches chan *batch   // to Run
-	ledger  ledger        // Run's
-	trimmed uint64        // Run's: the records before this are gone
-	reading stored        // Take's: the record that it read last
+	cursor   atomic.Pointer[Cursor]
+	advances atomic.Uint64
 
-	total  atomic.Uint64 // cells ever queued, as far as this gateway knows
-	cursor atomic.Pointer[Cursor]
-
-	accepted, rejected atomic.Uint64
-	lastWrite          atomic.Int64 // Unix time of the last attempt
-	writing, tidying   *alarm.Alarm
+	lastWrite        atomic.Int64 // Unix time of the last attempt
+	writing, tidying *alarm.Alarm
 }
 
-// Open loads the replay filter.
+// Open loads the replay filter, and finds the waiting cells.
 func Open(ctx context.Context, j *journal.Journal, c Config) (*Queue, error) {
 	q := &Queue{
-		config:  c,
-		journal: j,
-		size:    c.Key.Params().SanitizedSize(),
-		// However hard senders push, one processor stays free for the schedule.
-		workers: make(chan struct{}, max(1, runtime.GOMAXPROCS(0)-1)),
-		batches: make(chan *batch),
-		ledger:  ledger{queue: j.Queue, seen: j.Seen, now: c.Now, ids: map[id]struct{}{}},
-		writing: alarm.New(c.Log, "writing the queue"),
-		tidying: alarm.New(c.Log, "tidying the queue"),
+		config:     c,
+		journal:    j,
+		size:       c.Key().Params().SanitizedSize(),
+		sealedSize: c.Key().Params().SealedSize(),
+		opened:     c.Now(),
+		lanes:      map[string]*Lane{},
+		workers:    make(chan struct{}, max(1, c.Workers)),
+		turn:       make(chan struct{}, 1),
+		ledger:     newLedger(j, c.Now),
+		reading:    map[string]stored{},
+		writing:    alarm.New(c.Log, "writing the queue"),
+		tidying:    alarm.New(c.Log, "tidying the queue"),
 	}
-	q.Advance(Start)
-	err := q.ledger.readSeen(ctx)
-	if err == nil {
-		err = q.catchUp(ctx)
-	}
-	if err != nil {
+	q.Advance(Start, 0)
+	if err := q.ledger.load(ctx); err != nil {
 		return nil, fmt.Errorf("loading the replay filter: %w", err)
 	}
-	q.inherited, q.opened = q.ledger.size(), c.Now()
+	for _, lane := range c.Lanes {
+		q.lanes[lane.Name] = &Lane{
+			config:    lane,
+			queue:     q,
+			inherited: q.ledger.sizeOf(lane.Name),
+			workers:   make(chan struct{}, max(1, lane.Workers)),
+			ready:     make(chan struct{}, 1),
+		}
+	}
 	return q, nil
 }
 
-// Limit returns how many cells may wait.
-func (q *Queue) Limit() int { return q.config.Limit }
-
-// Batch returns how many cells one call of Submit takes at most.
-func (q *Queue) Batch() int { return min(journal.Batch(q.size), q.config.Limit) }
-
-// Room returns for how many more cells there is room.
-func (q *Queue) Room() int {
-	remember := q.config.Remember
-	if q.config.Now().Sub(q.opened) < Memory+time.Minute {
-		remember += q.inherited
-	}
-	return max(0, min(q.config.Limit-q.waiting(), remember-q.ledger.size()))
-}
-
-func (q *Queue) waiting() int {
-	taken := q.cursor.Load().Taken
-	return int(max(q.total.Load(), taken) - taken)
-}
+// Lane returns the lane that has a name, or nil.
+func (q *Queue) Lane(name string) *Lane { return q.lanes[name] }
 
 // Stats are for the operator alone: they show real traffic.
 type Stats struct {
 	Accepted, Rejected  uint64 // stored by this process
-	Waiting, Remembered int
+	Waiting, Remembered int    // also of lanes that have been removed
 }
 
-// Stats returns the current counts.
+// Stats returns the current counts of all lanes together.
 func (q *Queue) Stats() Stats {
-	return Stats{q.accepted.Load(), q.rejected.Load(), q.waiting(), q.ledger.size()}
+	s := Stats{Remembered: q.ledger.size()}
+	for _, l := range q.lanes {
+		s.Accepted += l.Count(Accepted)
+		for o := Accepted + 1; o < Outcomes; o++ {
+			s.Rejected += l.Count(o)
+		}
+	}
+	for _, lane := range q.Waiting(Start) {
+		s.Waiting += q.ledger.backlog.waiting(lane)
+	}
+	return s
 }
 
 // Err returns the reason why the queue is out of order, or nil. A failed write counts
@@ -121,13 +114,26 @@ func (q *Queue) Err() error {
 	return q.tidying.Err()
 }
 
+// exclusive runs a job that uses the ledger. Unlike a mutex, the channel serves
+// those who wait strictly in order.
+func (q *Queue) exclusive(job func()) {
+	q.turn <- struct{}{}
+	defer func() { <-q.turn }()
+	job()
+}
+
 // Run stores what is submitted, and keeps the logs short, until ctx ends.
 func (q *Queue) Run(ctx context.Context) {
+	var writers sync.WaitGroup
+	defer writers.Wait()
+	for _, l := range q.lanes {
+		writers.Go(func() { l.write(ctx) })
+	}
 	tidy := time.NewTicker(2 * time.Second)
 	defer tidy.Stop()
 	var poll <-chan time.Time
 	if q.journal.Shared() {
-		t := time.NewTicker(50 * time.Millisecond)
+		t := time.NewTicker(25 * time.Millisecond)
 		defer t.Stop()
 		poll = t.C
 	}
@@ -135,32 +141,25 @@ func (q *Queue) Run(ctx context.Context) {
 		select {
 		case <-ctx.Done():
 			return
-		case b := <-q.batches:
-			for _, group := range q.gather(b) {
-				q.commit(ctx, group)
-			}
 		case <-poll:
-			// Only saves work later, so a fault is left for tidy to report.
-			_ = q.catchUp(ctx)
+			q.exclusive(func() { _ = q.ledger.readQueue(ctx) }) // tidy reports a fault
 		case <-tidy.C:
 			q.tidying.Report(q.tidy(ctx))
 		}
 	}
 }
 
-func (q *Queue) catchUp(ctx context.Context) error {
-	err := q.ledger.readQueue(ctx)
-	q.total.Store(q.ledger.last.total)
-	return err
-}
-
 // tidy trims the records whose cells are on the board and whose receipts are archived.
-func (q *Queue) tidy(ctx context.Context) error {
-	for _, step := range []func(context.Context) error{q.ledger.readSeen, q.catchUp, q.ledger.archive, q.ledger.forget} {
-		if err := step(ctx); err != nil {
+func (q *Queue) tidy(ctx context.Context) (err error) {
+	for _, step := range []func(context.Context) error{q.ledger.readSeen, q.ledger.readQueue, q.ledger.archive, q.ledger.forget, q.trim} {
+		if q.exclusive(func() { err = step(ctx) }); err != nil {
 			return err
 		}
 	}
+	return nil
+}
+
+func (q *Queue) trim(ctx context.Context) error {
 	keep := min(q.cursor.Load().Seq, q.ledger.archived().through)
 	if keep <= q.trimmed {
 		return nil

@@ -31,7 +31,7 @@ func newWorld(t *testing.T) *world {
 	w.check(err)
 	w.master, err = ace.Setup(p, ace.Config{Capacity: 64})
 	w.check(err)
-	w.journal, err = journal.Embed(t.Context(), t.TempDir(), journal.SystemOf(w.master.Params()), discard)
+	w.journal, err = journal.Embed(t.Context(), t.TempDir(), journal.SystemOf(w.master.Params(), journal.Space{}), discard)
 	w.check(err)
 	t.Cleanup(w.journal.Close)
 	return w
@@ -44,11 +44,13 @@ func (w *world) check(err error) {
 	}
 }
 
-func (w *world) open(limit, remember int) *Queue {
-	q, err := Open(w.Context(), w.journal, Config{
-		Key: w.master.SanitizerKey(), Limit: limit, Remember: remember, Intake: 1000,
-		Now: func() time.Time { return w.now }, Log: discard,
-	})
+// open returns a gateway with the lane of --listen, and with some named lanes.
+func (w *world) open(limit, remember int, named ...string) *Queue {
+	c := Config{Key: w.master.SanitizerKey, Now: func() time.Time { return w.now }, Log: discard}
+	for _, name := range append(named, "") {
+		c.Lanes = append(c.Lanes, LaneConfig{Name: name, Limit: limit, Remember: remember, Intake: 1000})
+	}
+	q, err := Open(w.Context(), w.journal, c)
 	w.check(err)
 	return q
 }
@@ -61,40 +63,54 @@ func (w *world) seal(message string) []byte {
 	return cell
 }
 
+// sanitize makes a batch that has not entered a lane, as if the lane had had room then.
 func (w *world) sanitize(q *Queue, cells ...[]byte) *batch {
-	b, err := q.sanitize(w.Context(), slices.Concat(cells...))
-	w.check(err)
-	b.room = len(cells)
+	b := &batch{count: len(cells), room: len(cells), done: make(chan error, 1)}
+	q.Lane("").reserved += b.count
+	q.Lane("").sanitize(w.Context(), b, slices.Concat(cells...))
 	return b
 }
 
-func (w *world) submit(q *Queue, cells ...[]byte) error {
-	b := w.sanitize(q, cells...)
-	q.commit(w.Context(), []*batch{b})
+func (w *world) submit(q *Queue, cells ...[]byte) error { return w.submitTo(q.Lane(""), cells...) }
+
+func (w *world) submitTo(l *Lane, cells ...[]byte) error {
+	b, err := l.enter(len(cells), 0, time.Now())
+	if err != nil {
+		return err
+	}
+	l.sanitize(w.Context(), b, slices.Concat(cells...))
+	l.commit(w.Context(), l.gather())
 	return <-b.done
 }
 
-// drain empties the queue as the board would, and checks what it held. A cover cell reads "-".
-func (w *world) drain(q *Queue, want ...string) {
+// page gives ticks to lanes as the board would, and returns what they took. A cover
+// cell from the queue reads "-", and a tick that took nothing ".".
+func (w *world) page(q *Queue, by time.Time, lanes ...string) (got []string) {
 	w.Helper()
 	key, err := w.master.ReceiverKey("all")
 	w.check(err)
-	var got []string
-	for cell := make([]byte, q.size); ; {
-		before := *q.cursor.Load()
-		after, err := q.Take(w.Context(), before, cell)
-		if w.check(err); after == before {
-			break
-		}
-		q.Advance(after)
+	page := make([]byte, len(lanes)*q.size)
+	taken, err := q.Take(w.Context(), *q.cursor.Load(), page, lanes, by)
+	w.check(err)
+	q.Advance(taken.Cursor, 0)
+	for cell := range slices.Chunk(page, q.size) {
 		m, err := key.Decrypt(nil, cell)
-		if errors.Is(err, ace.ErrNotForReceiver) {
+		if cell[0] == 0 {
+			m, err = []byte("."), nil
+		} else if errors.Is(err, ace.ErrNotForReceiver) {
 			m, err = []byte("-"), nil
 		}
 		w.check(err)
 		got = append(got, string(m))
 	}
-	if !slices.Equal(got, want) {
+	return got
+}
+
+// drain empties the lane of --listen, and checks what it held.
+func (w *world) drain(q *Queue, want ...string) {
+	w.Helper()
+	w.check(q.ledger.readQueue(w.Context()))
+	if got := w.page(q, time.Now(), make([]string, len(want)+1)...); !slices.Equal(got, append(want, ".")) {
 		w.Errorf("the queue held %q, want %q", got, want)
 	}
 }
@@ -105,8 +121,8 @@ func TestReplaysUnderWay(t *testing.T) {
 	a, b := w.seal("a"), w.seal("b")
 	// All are sanitized before any is stored, so only the commit can tell.
 	group, elsewhere := []*batch{w.sanitize(q, a), w.sanitize(q, a)}, w.sanitize(other, b, a)
-	q.commit(t.Context(), group)
-	other.commit(t.Context(), []*batch{elsewhere})
+	q.Lane("").commit(t.Context(), group)
+	other.Lane("").commit(t.Context(), []*batch{elsewhere})
 	w.check(errors.Join(<-group[0].done, <-group[1].done, <-elsewhere.done))
 	w.drain(q, "a", "-", "b", "-")
 	if got, want := other.Stats(), (Stats{Accepted: 1, Rejected: 1, Waiting: 4, Remembered: 4}); got != want {
@@ -122,7 +138,7 @@ func TestRefusedCellsAreNotRemembered(t *testing.T) {
 
 	// At first both fit, and the second a is a replay. Once q has heard of x and y only that one fits.
 	large, small := w.sanitize(q, a, b), w.sanitize(q, a)
-	q.commit(t.Context(), []*batch{large, small})
+	q.Lane("").commit(t.Context(), []*batch{large, small})
 	if err := <-large.done; !errors.Is(err, ErrFull) {
 		t.Errorf("got %v, want a full queue", err)
 	}
@@ -132,7 +148,7 @@ func TestRefusedCellsAreNotRemembered(t *testing.T) {
 	lost := w.sanitize(q, c)
 	ended, cancel := context.WithCancel(t.Context())
 	cancel()
-	if q.commit(ended, []*batch{lost}); <-lost.done == nil {
+	if q.Lane("").commit(ended, []*batch{lost}); <-lost.done == nil {
 		t.Fatal("a write that was canceled succeeded")
 	}
 	w.check(w.submit(q, a, b, c))
@@ -193,8 +209,8 @@ func TestLowerRateAfterARestart(t *testing.T) {
 		t.Errorf("got %v, want a full filter", err)
 	}
 	w.now = w.now.Add(Memory + time.Minute)
-	if w.check(q.tidy(t.Context())); q.Room() != 2 {
-		t.Errorf("with the old ids gone there is room for %d, want 2", q.Room())
+	if w.check(q.tidy(t.Context())); q.Lane("").Room() != 2 {
+		t.Errorf("with the old ids gone there is room for %d, want 2", q.Lane("").Room())
 	}
 }
 
@@ -203,7 +219,7 @@ func TestFailedWriteShowsForAWhile(t *testing.T) {
 	q := w.open(10, 100)
 	late, cancel := context.WithTimeout(t.Context(), 0)
 	defer cancel()
-	if q.commit(late, []*batch{w.sanitize(q, w.seal("a"))}); q.Err() == nil {
+	if q.Lane("").commit(late, []*batch{w.sanitize(q, w.seal("a"))}); q.Err() == nil {
 		t.Error("a failed write left the queue healthy")
 	}
 	w.now = w.now.Add(time.Minute)
@@ -226,7 +242,7 @@ func TestNothingSentIsStored(t *testing.T) {
 }
 
 func TestDamagedReceipts(t *testing.T) {
-	whole := receipt{seq: 1, total: 2, time: 3, ids: []id{{4}, {5}}}.appendTo(nil)
+	whole := receipt{seq: 1, total: 2, time: 3, lane: "a", parts: []part{{1, 6}, {1, 7}}, ids: []id{{4}, {5}}}.appendTo(nil)
 	if r, rest, err := parseReceipt(whole); err != nil || len(rest) > 0 || !bytes.Equal(r.appendTo(nil), whole) {
 		t.Errorf("got %v, %x, %v", r, rest, err)
 	}

@@ -11,6 +11,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -56,20 +57,27 @@ func NewSystem(dir string, roles int, c ace.Config) (*System, error) {
 // A Gateway is an acegate that is serving.
 type Gateway struct {
 	*Process
-	URL      string
-	Operator string // empty without --metrics
+	URL      string            // of --listen, or of the first lane
+	Lanes    map[string]string // their URLs by name
+	Operator string            // empty without --metrics
 }
 
-// StartGateway runs acegate on a loopback port of the kernel's choice.
+// StartGateway runs acegate on a loopback port of the kernel's choice, unless it is given lanes.
 func StartGateway(binary string, args ...string) (*Gateway, error) {
-	p, err := Start(nil, binary, append([]string{"--listen", "127.0.0.1:0"}, args...)...)
+	if !slices.ContainsFunc(args, func(arg string) bool { return strings.HasPrefix(arg, "--lane") }) {
+		args = append([]string{"--listen", "127.0.0.1:0"}, args...)
+	}
+	p, err := Start(nil, binary, args...)
 	if err != nil {
 		return nil, err
 	}
-	g := &Gateway{Process: p}
-	if g.URL, err = p.Await(`url=(\S+) `); err != nil {
+	g := &Gateway{Process: p, Lanes: map[string]string{}}
+	if g.URL, err = p.Await(`(?s)url=(\S+) .*backend=`); err != nil {
 		p.Kill()
 		return nil, err
+	}
+	for _, m := range regexp.MustCompile(`lane=(\S+) url=(\S+)`).FindAllStringSubmatch(p.Output(), -1) {
+		g.Lanes[m[1]] = m[2]
 	}
 	if m := regexp.MustCompile(`operator=(\S+)`).FindStringSubmatch(p.Output()); m != nil {
 		g.Operator = m[1]
@@ -77,7 +85,14 @@ func StartGateway(binary string, args ...string) (*Gateway, error) {
 	return g, nil
 }
 
-// Metrics returns the gateway's metrics that have no labels.
+// Lane returns the same gateway, with the URL of one lane.
+func (g *Gateway) Lane(name string) *Gateway {
+	lane := *g
+	lane.URL = g.Lanes[name]
+	return &lane
+}
+
+// Metrics returns the gateway's metrics, by their names and labels.
 func (g *Gateway) Metrics(ctx context.Context) (map[string]float64, error) {
 	r, err := Do(ctx, http.MethodGet, g.Operator+"/metrics", nil)
 	if err != nil {
@@ -94,7 +109,7 @@ func (g *Gateway) Metrics(ctx context.Context) (map[string]float64, error) {
 }
 
 // client ignores any proxy in the environment.
-var client = &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: 16}}
+var client = &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: 128}}
 
 // A Reply is a whole response.
 type Reply struct {

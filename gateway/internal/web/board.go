@@ -38,12 +38,12 @@ func parseQuery(raw string) (from uint64, follow bool, err error) {
 	return from, follow, nil
 }
 
-func (g *Gateway) getBoard(rw http.ResponseWriter, r *http.Request) {
-	w := g.pace(rw, r)
+func (l *Lane) getBoard(w *exchange, r *http.Request) {
+	g := l.gateway
 	w.Header().Set("Ace-System", fmt.Sprintf("%x", g.Params.Fingerprint()))
-	w.Header().Set("Ace-Board", g.Journal.BoardID())
-	setNumber(w, "Ace-Generation", 0)
-	setNumber(w, "Ace-Max-Cells", uint64(g.Queue.Limit()))
+	w.Header().Set("Ace-Board", g.Board.ID())
+	setNumber(w, "Ace-Generation", uint64(g.Board.Generation()))
+	setNumber(w, "Ace-Max-Cells", uint64(l.maxCells()))
 	setNumber(w, "Ace-Rate", g.Board.Rate())
 	w.Header().Set("X-Accel-Buffering", "no")
 	from, follow, err := parseQuery(r.URL.RawQuery)
@@ -67,9 +67,13 @@ func (g *Gateway) getBoard(rw http.ResponseWriter, r *http.Request) {
 	}
 
 	// The first cells are read before the headers go, while an error can still be told.
-	var cells []byte
+	var cells [][]byte
 	if from < next {
-		if cells, err = g.Board.Read(r.Context(), from, next); errors.Is(err, board.ErrExpired) {
+		end := next
+		if r.Method == http.MethodHead {
+			end = from + 1
+		}
+		if cells, err = l.read(w.ctx, w, from, end); errors.Is(err, board.ErrExpired) {
 			oldest, _ = g.Board.Range()
 			setNumber(w, "Ace-Oldest", oldest)
 			http.Error(w, fmt.Sprintf("cell %d has expired: the oldest on the board is %d", from, oldest), http.StatusGone)
@@ -80,12 +84,12 @@ func (g *Gateway) getBoard(rw http.ResponseWriter, r *http.Request) {
 		}
 	}
 
-	ctx, cancel := context.WithCancel(r.Context())
+	ctx, cancel := context.WithCancel(w.ctx)
 	defer cancel()
 	limit := max(from, next)
 	if follow {
-		defer g.followers.Add(-1)
-		if g.followers.Add(1) > int64(g.MaxFollowers) {
+		defer l.followers.Add(-1)
+		if l.followers.Add(1) > int64(g.MaxConns*3/4) { // the rest is for senders
 			unavailable(w, "the board has too many followers", 2)
 			return
 		}
@@ -102,10 +106,13 @@ func (g *Gateway) getBoard(rw http.ResponseWriter, r *http.Request) {
 		return
 	}
 	for w.send(cells) == nil {
-		if from += uint64(len(cells)) / size; from == limit {
+		for _, piece := range cells {
+			from += uint64(len(piece)) / size
+		}
+		if from == limit {
 			return
 		}
-		if cells, err = g.Board.Read(ctx, from, limit); ctx.Err() != nil {
+		if cells, err = l.read(ctx, w, from, limit); ctx.Err() != nil {
 			w.allowWrite()
 			return
 		} else if err != nil {
@@ -114,4 +121,33 @@ func (g *Gateway) getBoard(rw http.ResponseWriter, r *http.Request) {
 			panic(http.ErrAbortHandler)
 		}
 	}
+}
+
+// read returns the next cells for an answer, and waits if there are none yet.
+// Behind a shield they are a bunch, for which it sets the answer's deadline.
+func (l *Lane) read(ctx context.Context, w *exchange, from, limit uint64) (cells [][]byte, err error) {
+	if l.shield == nil {
+		piece, err := l.reader.Read(ctx, from, limit)
+		return [][]byte{piece}, err
+	}
+	// A follower's bunch ends where the board stands at a random moment.
+	for follows := limit == math.MaxUint64; follows; follows = limit <= from {
+		if !blur(ctx) {
+			return nil, ctx.Err()
+		}
+		_, limit = l.gateway.Board.Range()
+	}
+	size := uint64(l.gateway.Params.SanitizedSize())
+	limit = min(limit, from+max(1, w.bunchBytes()/size))
+	// A whole page may have to be read for one cell.
+	cost := max(limit-from, uint64(l.gateway.Board.PageCells())) * size
+	w.deadline = l.shield.out.Wait(ctx, l.shield.span(cost)).Add(readHold)
+	for from < limit {
+		piece, err := l.reader.Read(ctx, from, limit)
+		if err != nil {
+			return nil, err
+		}
+		cells, from = append(cells, piece), from+uint64(len(piece))/size
+	}
+	return cells, nil
 }

@@ -18,7 +18,7 @@ import (
 )
 
 // newGateway has room for ten cells, one to a batch. Its board does not run, so the queue never drains.
-func newGateway(t *testing.T, maxWait time.Duration) *Gateway {
+func newGateway(t *testing.T, maxWait time.Duration) *Lane {
 	check := func(err error) {
 		t.Helper()
 		if err != nil {
@@ -29,30 +29,32 @@ func newGateway(t *testing.T, maxWait time.Duration) *Gateway {
 	check(err)
 	master, err := ace.Setup(p, ace.Config{Capacity: 300 << 10})
 	check(err)
-	g, key, log := &Gateway{Params: master.Params(), MaxWait: maxWait}, master.SanitizerKey(), slog.New(slog.DiscardHandler)
-	g.Journal, err = journal.Embed(t.Context(), t.TempDir(), journal.SystemOf(g.Params), log)
+	g, key, log := &Gateway{Params: master.Params(), MaxWait: maxWait}, master.SanitizerKey, slog.New(slog.DiscardHandler)
+	g.Journal, err = journal.Embed(t.Context(), t.TempDir(), journal.SystemOf(g.Params, journal.Space{}), log)
 	check(err)
 	t.Cleanup(g.Journal.Close)
-	g.Queue, err = queue.Open(t.Context(), g.Journal, queue.Config{Key: key, Limit: 10, Remember: 100, Intake: 1000, Now: time.Now, Log: log})
+	g.Queue, err = queue.Open(t.Context(), g.Journal, queue.Config{
+		Key: key, Lanes: []queue.LaneConfig{{Limit: 10, Remember: 100, Intake: 1000}}, Now: time.Now, Log: log,
+	})
 	check(err)
-	g.Board, err = board.Open(t.Context(), g.Journal, g.Queue, key, board.Terms{Rate: 1}, log)
+	g.Board, err = board.Open(t.Context(), g.Journal, g.Queue, board.Config{Key: key, Terms: board.Terms{Rate: 1}, Shares: board.Shares{"": 1}, Log: log})
 	check(err)
 	ctx, stop := context.WithCancel(t.Context())
 	stopped := make(chan struct{})
 	go func() { g.Queue.Run(ctx); close(stopped) }()
 	t.Cleanup(func() { stop(); <-stopped })
-	return g
+	return g.AddLane(LaneConfig{Rate: 1})
 }
 
 // post sends a request that announces n cells, and has them unless body is given.
-func post(g *Gateway, n int, body io.Reader) int {
-	length := n * g.Params.SealedSize()
+func post(g *Lane, n int, body io.Reader) int {
+	length := n * g.gateway.Params.SealedSize()
 	if body == nil {
 		body = bytes.NewReader(make([]byte, length))
 	}
 	r, w := httptest.NewRequest(http.MethodPost, "/cells", body), httptest.NewRecorder()
 	r.ContentLength = int64(length)
-	Public(g).ServeHTTP(w, r)
+	g.ServeHTTP(w, r)
 	return w.Code
 }
 
@@ -81,7 +83,7 @@ func TestRequestEndsBeforeItsCellsAreStale(t *testing.T) {
 	if got := post(g, 1, nil); got != http.StatusAccepted {
 		t.Errorf("one batch got %d", got)
 	}
-	if got, waiting := post(g, 3, nil), g.Queue.Stats().Waiting; got != http.StatusRequestEntityTooLarge || waiting != 2 {
+	if got, waiting := post(g, 3, nil), g.queue.Waiting(); got != http.StatusRequestEntityTooLarge || waiting != 2 {
 		t.Errorf("a request that waited too long got %d, and %d cells are queued", got, waiting)
 	}
 }

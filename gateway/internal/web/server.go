@@ -8,19 +8,34 @@ import (
 	"net"
 	"net/http"
 	"sync"
-	"time"
 )
 
-// Serve answers on l until ctx ends, and then gives open requests one timeout to finish.
-// With a nil config it speaks plain HTTP.
-func Serve(ctx context.Context, l *net.TCPListener, config *tls.Config, h http.Handler, maxConns int, timeout time.Duration) error {
-	var listener net.Listener = &limited{TCPListener: l, slots: make(chan struct{}, maxConns), stop: ctx.Done()}
+// Serve answers on a port until the gateway stops, and then gives open requests one
+// timeout to finish. With a nil config it speaks plain HTTP.
+func (l *Lane) Serve(port *net.TCPListener, config *tls.Config) error {
+	g := l.gateway
+	listener := limit(g.Stopping, port, g.MaxConns)
+	if l.shield != nil {
+		listener = &shieldedListener{listener, l.shield, g}
+	}
+	return g.serve(listener, config, l)
+}
+
+// ServeOperator is like [Lane.Serve], for metrics and health.
+func (g *Gateway) ServeOperator(port *net.TCPListener, config *tls.Config) error {
+	const conns = 16
+	return g.serve(limit(g.Stopping, port, conns), config, g.operator())
+}
+
+func (g *Gateway) serve(listener net.Listener, config *tls.Config, h http.Handler) error {
+	ctx, timeout := g.Stopping, g.Timeout
 	if config != nil {
 		// HTTP/2 is not offered, so the limit on connections is one on requests too.
 		listener = tls.NewListener(listener, config)
 	}
 	s := &http.Server{
-		Handler: h,
+		Handler:     h,
+		ConnContext: withConn,
 		// The handlers that move cells push these on as long as the client keeps up.
 		ReadTimeout:    timeout,
 		WriteTimeout:   timeout,
@@ -51,6 +66,10 @@ type limited struct {
 	*net.TCPListener
 	slots chan struct{}
 	stop  <-chan struct{}
+}
+
+func limit(ctx context.Context, l *net.TCPListener, conns int) net.Listener {
+	return &limited{TCPListener: l, slots: make(chan struct{}, conns), stop: ctx.Done()}
 }
 
 func (l *limited) Accept() (net.Conn, error) {

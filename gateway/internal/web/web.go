@@ -1,5 +1,5 @@
-// Package web is the gateway's HTTP side. Call [Public] for senders and
-// receivers, and [Operator] for metrics and health.
+// Package web is the gateway's HTTP side. Call [Gateway.AddLane] for senders and
+// receivers, and [Gateway.ServeOperator] for metrics and health.
 package web
 
 import (
@@ -22,25 +22,69 @@ type Gateway struct {
 	Queue   *queue.Queue
 	Board   *board.Board
 
-	Timeout      time.Duration   // for a client to send or take the next piece
-	MaxWait      time.Duration   // how long storing may hold up one request in all
-	MaxFollowers int             // below the limit on connections, to leave room for senders
-	Stopping     context.Context // ends when followers are to be sent away
+	MaxConns int             // of each lane
+	Timeout  time.Duration   // for a client to send or take the next piece
+	MaxWait  time.Duration   // how long storing may hold up one request in all
+	Stopping context.Context // ends when followers are to be sent away
 
-	followers atomic.Int64
-	promised  atomic.Int64 // see [promise]
-	refused   atomic.Uint64
+	lanes []*Lane
 }
 
-// piece is how many bytes a client must move within each Timeout.
-const piece = 64 << 10
+// LaneConfig describes a lane's port.
+type LaneConfig struct {
+	Name string
+	Rate float64 // the cells a second that its share comes to
+	// With a Hold, the lane is shielded from the others: see [shield].
+	Hold      time.Duration // as in [queue.LaneConfig]
+	Bandwidth uint64        // bytes a second in each direction, behind a shield
+}
 
-// Public returns the handler for senders and receivers.
-func Public(g *Gateway) http.Handler {
-	mux := http.NewServeMux()
-	mux.HandleFunc("POST /cells", g.postCells)
-	mux.HandleFunc("GET /board", g.getBoard)
-	return mux
+// A Lane serves the senders and receivers of one port.
+type Lane struct {
+	gateway *Gateway
+	name    string
+	rate    float64
+	queue   *queue.Lane // nil if it only reads
+	reader  *board.Reader
+	shield  *shield // nil for --listen
+	routes  *http.ServeMux
+
+	followers     atomic.Int64
+	promised      atomic.Int64 // see [promise]
+	refused, late atomic.Uint64
+}
+
+// AddLane returns a new lane. All lanes must be added before any serves.
+func (g *Gateway) AddLane(c LaneConfig) *Lane {
+	l := &Lane{gateway: g, name: c.Name, rate: c.Rate, queue: g.Queue.Lane(c.Name), reader: g.Board.NewReader(), routes: http.NewServeMux()}
+	if c.Hold > 0 {
+		l.shield = newShield(c, g.Board.Rate()*uint64(g.Params.SanitizedSize()))
+	}
+	for pattern, handle := range map[string]func(*exchange, *http.Request){"POST /cells": l.postCells, "GET /board": l.getBoard} {
+		l.routes.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
+			x := l.newExchange(w, r)
+			defer x.end()
+			handle(x, r)
+		})
+	}
+	g.lanes = append(g.lanes, l)
+	return l
+}
+
+func (l *Lane) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	if l.shield != nil {
+		ctx := context.WithoutCancel(r.Context())
+		l.shield.requests.Wait(ctx, requestGap)
+		blur(ctx)
+	}
+	l.routes.ServeHTTP(w, r)
+}
+
+func (l *Lane) maxCells() int {
+	if l.queue == nil {
+		return 0
+	}
+	return l.queue.Limit()
 }
 
 func setNumber(w http.ResponseWriter, header string, n uint64) {
@@ -51,50 +95,4 @@ func setNumber(w http.ResponseWriter, header string, n uint64) {
 func unavailable(w http.ResponseWriter, message string, seconds uint64) {
 	setNumber(w, "Retry-After", seconds)
 	http.Error(w, message, http.StatusServiceUnavailable)
-}
-
-// A paced exchange fails when the client stalls, however long it lasts otherwise.
-// Setting a deadline fails only on a dead connection, and then so does the call after it.
-type paced struct {
-	http.ResponseWriter
-	request *http.Request
-	control *http.ResponseController
-	timeout time.Duration
-	credit  int // bytes left to read under the current deadline
-}
-
-func (g *Gateway) pace(w http.ResponseWriter, r *http.Request) *paced {
-	return &paced{ResponseWriter: w, request: r, control: http.NewResponseController(w), timeout: g.Timeout}
-}
-
-// Read reads the request's body.
-func (p *paced) Read(b []byte) (int, error) {
-	if p.credit == 0 {
-		p.credit = piece
-		p.allowWrite() // for "100 Continue"
-		_ = p.control.SetReadDeadline(time.Now().Add(p.timeout))
-	}
-	n, err := p.request.Body.Read(b[:min(len(b), p.credit)])
-	p.credit -= n
-	return n, err
-}
-
-func (p *paced) allowWrite() { _ = p.control.SetWriteDeadline(time.Now().Add(p.timeout)) }
-
-func (p *paced) WriteHeader(status int) {
-	p.allowWrite()
-	p.ResponseWriter.WriteHeader(status)
-}
-
-// send writes and flushes cells.
-func (p *paced) send(b []byte) error {
-	for len(b) > 0 {
-		p.allowWrite()
-		n, err := p.Write(b[:min(len(b), piece)])
-		if err != nil {
-			return err
-		}
-		b = b[n:]
-	}
-	return p.control.Flush()
 }
