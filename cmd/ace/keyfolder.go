@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"path/filepath"
 	"runtime"
+	"sync"
 	"sync/atomic"
 
 	"github.com/acecore/acecore/ace"
@@ -96,18 +97,26 @@ func announceRoleFile(dir, role string) string {
 	return path
 }
 
+// writeKeys has more writers than cores. Each file is flushed to the disk, and a
+// file system serves the flushes that wait at one time with one write of its journal.
 func writeKeys(dir *atomicfile.Dir, files []keyFile) error {
-	errs := make([]error, len(files))
-	var failed atomic.Bool
-	withProgress("writing keys")(len(files), func(i int) {
-		if failed.Load() {
-			return
-		}
-		if errs[i] = files[i].write(dir); errs[i] != nil {
-			failed.Store(true)
-		}
-	})
-	return cmp.Or(errs...)
+	const writers = 32
+	var taken atomic.Int64
+	total := int64(len(files))
+	defer stderr.Show(func() string { return fmt.Sprintf("writing keys: %d of %d", min(taken.Load(), total), total) })()
+	var errs [writers]error
+	var running sync.WaitGroup
+	for w := range writers {
+		running.Go(func() {
+			for i := taken.Add(1) - 1; i < total; i = taken.Add(1) - 1 {
+				if errs[w] = files[i].write(dir); errs[w] != nil {
+					taken.Store(total) // which stops them all
+				}
+			}
+		})
+	}
+	running.Wait()
+	return cmp.Or(errs[:]...)
 }
 
 func (f keyFile) write(dir *atomicfile.Dir) error {
