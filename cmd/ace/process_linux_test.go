@@ -89,6 +89,9 @@ func TestProgress(t *testing.T) {
 		must(t, terminal.Close())
 		giveUp := time.AfterFunc(time.Minute, func() { _ = cmd.Process.Kill() })
 		lines := bufio.NewReader(screen)
+		if strings.HasPrefix(args, "setup") {
+			_, _ = lines.ReadString('\n') // the hint about the compact suite
+		}
 		_, _ = lines.ReadString('\r') // a status stands between two returns
 		if got, err := lines.ReadString('\r'); !strings.HasPrefix(got, want) {
 			t.Errorf("%s: showed %q, %v", args, got, err)

@@ -67,6 +67,7 @@ func setup(policyPath, out string, config ace.Config) error {
 	f := newFlows(p)
 	master, err := writeKeyFolder(out, func() (*ace.MasterKey, error) {
 		f.warn(p.Warnings())
+		suggestCompact(p, config) // first, since the keys of such a system take long
 		doing := "making keys"
 		if suites.All[config.Suite].Slow {
 			doing = "finding primes for receivers"
@@ -80,6 +81,5 @@ func setup(policyPath, out string, config ace.Config) error {
 	notef("wrote the keys of %s and %s to %s (%v, system %x)", count(len(p.Senders()), "sender"),
 		count(len(p.Receivers()), "receiver"), out, config.Suite, systemName(master.Params()))
 	notef("give each party its own key alone; %s can make them all, so keep it offline", masterFile)
-	suggestCompact(p, master.Params())
 	return nil
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -53,19 +54,24 @@ func describePlan(s cell.Shape) string {
 	return fmt.Sprintf("%s, at most %s a reader", count(s.Positions, "position"), count(s.MostAudiences, "audience"))
 }
 
-// suggestCompact speaks up if that suite would halve a system's sanitized cells.
-func suggestCompact(p rights, system *ace.Params) {
-	// No cell is smaller than its data, which often spares the planner's work.
-	size, capacity := system.SanitizedSize(), system.Capacity()
-	if system.Suite() == ace.Compact || capacity == 0 || size < 2*capacity {
+// suggestCompact speaks up if that suite would halve the sanitized cells of the chosen one.
+func suggestCompact(p rights, chosen ace.Config) {
+	if chosen.Suite == ace.Compact || chosen.Bare {
 		return
 	}
-	shape, err := suites.All[ace.Compact].Format.Shape(flatten(p), capacity)
-	if err != nil || 2*shape.SanitizedSize > size {
+	flat, capacity := flatten(p), cmp.Or(chosen.Capacity, wire.DefaultCapacity)
+	large, err := suites.All[chosen.Suite].Format.Shape(flat, capacity)
+	// Setup reports the error. No cell is smaller than its data, which often spares the planner's work.
+	if err != nil || large.SanitizedSize < 2*capacity {
 		return
 	}
-	notef("hint: with --suite compact, a sanitized cell would have %d bytes in place of %d (%s)", shape.SanitizedSize, size, describePlan(shape))
-	if system.Suite() == ace.PostQuantum {
+	small, err := suites.All[ace.Compact].Format.Shape(flat, capacity)
+	if err != nil || 2*small.SanitizedSize > large.SanitizedSize {
+		return
+	}
+	notef("hint: with --suite compact, a sanitized cell would have %d bytes in place of %d (%s)",
+		small.SanitizedSize, large.SanitizedSize, describePlan(small))
+	if chosen.Suite == ace.PostQuantum {
 		notef("hint: that suite does not hold against a quantum computer")
 	}
 }
