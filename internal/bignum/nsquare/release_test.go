@@ -10,7 +10,9 @@ import (
 )
 
 // secretsIn leaves out only sizes and the choice of kernels.
-func secretsIn(b *Batch) []string { return residue.Find(b, "shape", "layout", "used", "digit", "limbs") }
+func secretsIn(b *Batch) []string {
+	return residue.Find(b, "shape", "layout", "used", "digit", "limbs")
+}
 
 // In decryption the moduli are secret too, so nothing of a ring may stay either.
 func TestReleasedBatchKeepsNoSecret(t *testing.T) {
