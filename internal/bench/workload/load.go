@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"slices"
 
 	"github.com/acecore/acecore/ace"
@@ -70,6 +71,35 @@ func (l *Load) Check(sanitized []byte) error {
 	return err
 }
 
+// Board returns a board on which each of l's cells is followed by so many cover cells.
+func (l *Load) Board(cover int) (board []byte) {
+	for one := range slices.Chunk(l.Sanitized, l.Sizes.SanitizedSize) {
+		board = append(board, one...)
+		for range cover {
+			board = l.sanitizer.Cover(board)
+		}
+	}
+	return board
+}
+
+// ReadBoard passes l's receiver over a board, and writes the messages that it finds to dst.
+func (l *Load) ReadBoard(dst io.Writer, board []byte) (err error) {
+	r, err := l.receiver.NewBoardReader(bytes.NewReader(board), ace.BoardOptions{})
+	if err != nil {
+		return err
+	}
+	for err == nil {
+		var m *ace.Message
+		if m, err = r.Next(); err == nil {
+			_, err = io.Copy(dst, m)
+		}
+	}
+	if errors.Is(err, io.EOF) {
+		err = nil
+	}
+	return errors.Join(err, r.Close())
+}
+
 func (l *Load) encrypt(dst []byte) ([]byte, error) { return l.each(l.sender.Encrypt, dst, l.Message) }
 
 func (l *Load) decrypt(dst, sanitized []byte) ([]byte, error) {
@@ -92,14 +122,17 @@ func (l *Load) each(f func(dst, in []byte) ([]byte, error), dst, batch []byte) (
 // setupShape is the system that a timed Setup makes. Paillier's takes up to seconds
 // a role, and roles are independent, so one stands for all.
 func (s Shape) setupShape() Shape {
-	if s.Suite != ace.Ristretto255 {
+	if s.Slow() {
 		s.Roles = 1
 	}
 	return s
 }
 
-func (s Shape) setupCall() (func(), error) {
-	p, err := s.setupShape().policy()
+func (s *System) setupCall() (_ func(), err error) {
+	p := s.policy
+	if small := s.setupShape(); small != s.Shape {
+		p, err = small.policy()
+	}
 	return func() { _, _ = ace.Setup(p, s.config()) }, err
 }
 
@@ -120,6 +153,7 @@ func (l *Load) Call(op Operation) func() {
 }
 
 // Slots returns how many slots one call of op works on. A receiver touches only its own.
+// A suite without slots counts as if it had them, so that times a slot can be compared.
 func (l *Load) Slots(op Operation) int {
 	switch op {
 	case Setup:

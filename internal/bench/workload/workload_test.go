@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/acecore/acecore/ace"
+	"github.com/acecore/acecore/ace/policy"
 )
 
 func newSystem(t *testing.T, s Shape) *System {
@@ -20,7 +21,10 @@ func newSystem(t *testing.T, s Shape) *System {
 
 func TestLoad(t *testing.T) {
 	const batch = 3
-	for _, shape := range []Shape{{Roles: 2}, {Roles: 2, Capacity: 100}} {
+	for _, shape := range []Shape{
+		{Roles: 2}, {Roles: 2, Capacity: 100},
+		{Suite: ace.Compact, Roles: 40, Capacity: 100}, {Suite: ace.PostQuantum, Roles: 2, Capacity: 100},
+	} {
 		system := newSystem(t, shape)
 		l, err := system.Load(batch)
 		if err != nil {
@@ -42,6 +46,34 @@ func TestLoad(t *testing.T) {
 		if _, err := system.Load(batch); err == nil || !strings.Contains(err.Error(), ace.Backend()) {
 			t.Errorf("%+v: a message that does not arrive gives %v", shape, err)
 		}
+	}
+}
+
+func TestBoardHoldsTheMessageAmongCover(t *testing.T) {
+	l, err := newSystem(t, Shape{Roles: 2, Capacity: 100}).Load(3)
+	if err != nil {
+		t.Fatal(err)
+	}
+	board := l.Board(4)
+	var read bytes.Buffer
+	if err := l.ReadBoard(&read, board); err != nil || !bytes.Equal(read.Bytes(), l.Message) || len(board) != 5*len(l.Sanitized) {
+		t.Errorf("a board of %d bytes gives %d bytes and %v", len(board), read.Len(), err)
+	}
+}
+
+func TestTheReaderIsInTheMostAudiences(t *testing.T) {
+	// Three senders write to b, and fewer to the others, whose names are longer.
+	rights := [][]bool{{true, false, false}, {false, true, false}, {true, true, false}, {false, true, true}}
+	p, err := policy.New(Names(4), []string{strings.Repeat("a", 60), "b", "ccc"}, func(i, j int) bool { return rights[i][j] })
+	if err != nil {
+		t.Fatal(err)
+	}
+	l, err := newSystem(t, Shape{Suite: ace.Compact, Roles: 3, Capacity: 100, Policy: p}).Load(1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if l.receiver.Role() != "b" || l.sender.Role() != Receiver(1) || l.Sizes.MostAudiences != 3 {
+		t.Errorf("%s writes to %s, and the most audiences are %d", l.sender.Role(), l.receiver.Role(), l.Sizes.MostAudiences)
 	}
 }
 

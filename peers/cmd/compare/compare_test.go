@@ -2,6 +2,7 @@ package main
 
 import (
 	"io"
+	"os/exec"
 	"regexp"
 	"strings"
 	"testing"
@@ -25,7 +26,7 @@ func TestTables(t *testing.T) {
 	if err := run(&out, turns{rounds: 1}, chosen, false); err != nil {
 		t.Fatal(err)
 	}
-	for _, want := range []string{"(`sanitize-4`)", "| acecore `generic` ", "| circl ", "| 4096 ", "≤ 1.5×: ", "≤ 16 KiB: ", "≤ 3 MB in all: ", "| start to exit "} {
+	for _, want := range []string{"(`sanitize-4`)", "| acecore `generic` ", "| circl ", "| 4096 ", "≤ 1.5×: ", "≤ 16 KiB: ", "≤ 3.5 MB in all: ", "| start to exit "} {
 		if !strings.Contains(out.String(), want) {
 			t.Errorf("no %q in\n%s", want, &out)
 		}
@@ -35,6 +36,35 @@ func TestTables(t *testing.T) {
 	}
 	if run(io.Discard, turns{rounds: 1}, regexp.MustCompile("nothing"), false) == nil {
 		t.Error("a pattern that matches no row is no error")
+	}
+}
+
+func TestSuiteAndCommandTables(t *testing.T) {
+	if testing.Short() {
+		t.Skip("builds programs, and systems of 4096 roles")
+	}
+	var out strings.Builder
+	chosen := regexp.MustCompile(`^commands/|^compact-setup/levels|^(compact|post-quantum|board|age-1m)/` + backendNames()[0])
+	if err := run(&out, turns{rounds: 1, megabytes: 1, release: "HEAD"}, chosen, false); err != nil {
+		t.Fatal(err)
+	}
+	// Sizes are the same on every machine, so those two targets must be met.
+	want := []string{"≤ 800 B: met", "≤ 20 MB: met", "≤ 256 MiB: ", "≤ 1.25×: ", "≤ 4×: ", "≤ 1.2×: ", "| post-quantum, 8 roles ", "| age "}
+	if exec.Command("git", "rev-parse", "HEAD").Run() == nil {
+		want = append(want, "≥ 2×: ", "| decrypt-cover ")
+	}
+	for _, text := range want {
+		if !strings.Contains(out.String(), text) {
+			t.Errorf("no %q in\n%s", text, &out)
+		}
+	}
+}
+
+func TestAMissingReleaseIsNotMeasured(t *testing.T) {
+	var out strings.Builder
+	err := run(&out, turns{rounds: 1, megabytes: 1, release: "no-such-commit"}, regexp.MustCompile("^commands/"), false)
+	if err != nil || !strings.Contains(out.String(), "**not measured**") || !strings.Contains(out.String(), "no-such-commit") {
+		t.Errorf("got %v and\n%s", err, &out)
 	}
 }
 

@@ -14,11 +14,10 @@ import (
 
 // costTables compare the product with itself, in ristretto255.
 func costTables() []table {
-	cells := workload.Shape{Roles: 8, Capacity: 16 << 10}
 	return []table{
 		{"cells", "Sanitize: 16 KiB cells against bare ciphertexts, 8 roles, 16 to a batch", backendNames(), duel{
 			header: []string{"a cell", "a bare ciphertext", "cell over bare"},
-			shapes: []workload.Shape{cells, {Roles: 8}}, batch: 16, target: atMost(1.5, "1.5×"),
+			shapes: []workload.Shape{reference, {Roles: 8}}, batch: 16, target: timesAtMost(1.5),
 			pair: func(l []*workload.Load) (a, b *contender) { return sanitizing(l[0], 1), sanitizing(l[1], 1) },
 		}.measure},
 		{"bulk", "Sanitize: 1 MiB cells against their symmetric passes, 8 roles", backendNames(), duel{
@@ -30,7 +29,7 @@ func costTables() []table {
 		}.measure},
 		{"threads", "Sanitize: two threads on one key, 16 KiB cells, 8 roles, 16 to a batch", backendNames(), duel{
 			header: []string{"a cell, one thread", "a cell, two threads", "speed-up"},
-			shapes: []workload.Shape{cells}, batch: 16, target: atLeast(1.8),
+			shapes: []workload.Shape{reference}, batch: 16, target: atLeast(1.8),
 			pair: func(l []*workload.Load) (a, b *contender) { return sanitizing(l[0], 1), sanitizing(l[0], 2) },
 		}.measure},
 		{"scale-sanitize", "Bare Sanitize against roles, one ciphertext", backendNames(), scale(workload.Sanitize)},
@@ -130,7 +129,7 @@ func scale(op workload.Operation) func(turns, []string) ([][]string, error) {
 			for i, c := range all {
 				var goal target
 				if i > base {
-					goal = atMost(1.2, "1.2×")
+					goal = timesAtMost(1.2)
 				}
 				timeRatio, memoryRatio := c.over(all[base]), memory[i]/memory[base]
 				cells = append(cells, []string{

@@ -35,7 +35,9 @@ type table struct {
 	measure func(t turns, rows []string) ([][]string, error)
 }
 
-func tables() []table { return slices.Concat(peerTables(), costTables(), programTables()) }
+func tables() []table {
+	return slices.Concat(peerTables(), narrowTables(), costTables(), suiteTables(), setupTables(), ageTables(), commandTables(), programTables())
+}
 
 func main() {
 	var t turns
@@ -44,10 +46,12 @@ func main() {
 	flag.IntVar(&t.rounds, "rounds", 15, "how many turns each contender gets")
 	flag.DurationVar(&t.turn, "turn", 40*time.Millisecond, "the length of a turn, which is at least one call")
 	flag.DurationVar(&t.limit, "limit", 12*time.Second, "the time after which a table starts no new round")
+	flag.IntVar(&t.megabytes, "megabytes", 256, "the size of the message that goes through the commands")
+	flag.StringVar(&t.release, "release", "49464cd", "the git `commit` whose commands to compare with")
 	flag.Parse()
 	chosen, err := regexp.Compile(*pattern)
-	if err == nil && (flag.NArg() > 0 || t.rounds < 1) {
-		err = errors.New("want no arguments, and at least one round")
+	if err == nil && (flag.NArg() > 0 || t.rounds < 1 || t.megabytes < 1) {
+		err = errors.New("want no arguments, at least one round and at least one megabyte")
 	}
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "compare:", err)

@@ -3,6 +3,7 @@ package main
 import (
 	"crypto/rand"
 	"fmt"
+	"runtime"
 	"slices"
 
 	"github.com/acecore/acecore/ace"
@@ -22,19 +23,28 @@ func peerTables() []table {
 	bare := func(s ace.Suite, roles int) workload.Shape { return workload.Shape{Suite: s, Roles: roles} }
 	return []table{
 		match{workload.Sanitize, bare(ace.Ristretto255, 64), map[string]target{
-			"ifma": atLeast(9).aim(12), "avx2": atLeast(2.3).aim(3), "adx": atLeast(1.3),
+			"ifma": atLeast(10).aim(12), "avx512": atLeast(4), "avx2": atLeast(2.7).aim(3), "adx": atLeast(1.45),
+			"generic": on386(atLeast(1.4)),
 		}}.table("sanitize-64"),
 		match{workload.Sanitize, bare(ace.Ristretto255, 4), map[string]target{
 			"ifma": atLeast(7), "avx2": atLeast(2),
 		}}.table("sanitize-4"),
 		match{workload.Encrypt, bare(ace.Ristretto255, 64), map[string]target{
-			"ifma": atLeast(5), "avx2": atLeast(2),
+			"ifma": atLeast(7.5), "avx2": atLeast(2.4), "generic": on386(atLeast(1.1)),
 		}}.table("encrypt-64"),
 		match{workload.Sanitize, bare(ace.Paillier2048, 8), map[string]target{
-			"ifma": atLeast(12), "adx": atLeast(2),
+			"ifma": atLeast(12), "adx": atLeast(2), "generic": atLeast(0.8),
 		}}.table("paillier2048"),
 		match{workload.Sanitize, bare(ace.Paillier3072, 8), nil}.table("paillier3072"),
 	}
+}
+
+// on386 is a target that holds only for GOARCH=386.
+func on386(t target) target {
+	if runtime.GOARCH != "386" {
+		return target{}
+	}
+	return t
 }
 
 func (m match) table(name string) table {

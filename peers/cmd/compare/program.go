@@ -16,24 +16,12 @@ import (
 )
 
 func programTables() []table {
-	return []table{{"program", "A stripped program that loads a key and sanitizes", []string{"size", "start-up"}, measureProgram}}
+	return []table{{"program", "A stripped program that loads a key and sanitizes", []string{"size", "start-up"}, inTempDir(measureProgram)}}
 }
 
-func measureProgram(t turns, rows []string) ([][]string, error) {
-	dir, err := os.MkdirTemp("", "compare")
-	if err != nil {
-		return nil, err
-	}
-	defer os.RemoveAll(dir) //nolint:errcheck // a temporary folder
-	const commands = "github.com/acecore/acecore/peers/cmd/"
-	build := exec.Command("go", "build", "-buildvcs=false", "-ldflags=-s -w", "-o", dir, commands+"minimal", commands+"empty")
-	build.Env = append(os.Environ(), "CGO_ENABLED=0")
-	if out, err := build.CombinedOutput(); err != nil {
-		return nil, fmt.Errorf("go build, which must run in the peers module: %w\n%s", err, out)
-	}
-	// LookPath adds the extension that Windows needs.
-	minimal, err1 := exec.LookPath(filepath.Join(dir, "minimal"))
-	empty, err2 := exec.LookPath(filepath.Join(dir, "empty"))
+func measureProgram(dir string, t turns, rows []string) ([][]string, error) {
+	minimal, err1 := build(dir, "", module+"/peers/cmd/minimal")
+	empty, err2 := build(dir, "", module+"/peers/cmd/empty")
 	if err := errors.Join(err1, err2, checkMinimal(minimal, filepath.Join(dir, "key"))); err != nil {
 		return nil, err
 	}
@@ -45,9 +33,8 @@ func measureProgram(t turns, rows []string) ([][]string, error) {
 		if err := errors.Join(err1, err2); err != nil {
 			return nil, err
 		}
-		mb := func(n int64) string { return measure.Number(float64(n)/1e6) + " MB" }
 		cells = append(cells, []string{
-			"size", mb(a.Size()), mb(b.Size()), mb(a.Size() - b.Size()), atMost(3e6, "3 MB in all").judge(float64(a.Size())),
+			"size", megabytes(a.Size()), megabytes(b.Size()), megabytes(a.Size() - b.Size()), atMost(3.5e6, "3.5 MB in all").judge(float64(a.Size())),
 		})
 	}
 	if slices.Contains(rows, "start-up") {

@@ -17,6 +17,8 @@ func atLeast(ratio float64) target { return target{ratio, math.Inf(1), fmt.Sprin
 
 func atMost(limit float64, text string) target { return target{math.Inf(-1), limit, "≤ " + text} }
 
+func timesAtMost(ratio float64) target { return atMost(ratio, fmt.Sprintf("%v×", ratio)) }
+
 func (t target) aim(ratio float64) target {
 	t.text += fmt.Sprintf(", aim %v×", ratio)
 	return t
@@ -31,6 +33,8 @@ func (t target) judge(x float64) string {
 	}
 	return t.text + ": **missed**"
 }
+
+func megabytes(n int64) string { return measure.Number(float64(n)/1e6) + " MB" }
 
 func times(ratio measure.Summary) string { return measure.Number(ratio.Median) + "×" + spread(ratio) }
 

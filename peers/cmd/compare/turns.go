@@ -14,6 +14,10 @@ import (
 type turns struct {
 	rounds      int
 	turn, limit time.Duration
+
+	// For the commands, where a turn is one run.
+	megabytes int
+	release   string
 }
 
 // minRounds are run whatever the limit, since fewer have no meaningful median.
@@ -33,14 +37,29 @@ func contend(units int, threads ...func()) *contender {
 // race gives each contender its turns, with as many cores as it has threads.
 func (t turns) race(all ...*contender) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
-	start := time.Now()
-	for round := 0; round < t.rounds && (round < minRounds || time.Since(start) < t.limit); round++ {
+	for round, start := 0, time.Now(); t.goesOn(round, start); round++ {
 		for _, c := range all {
 			runtime.GOMAXPROCS(len(c.threads))
 			runtime.GC() // nobody pays for another's garbage
 			c.times = append(c.times, measure.For(t.turn, c.threads...).PerCall()/float64(c.units))
 		}
 	}
+}
+
+// goesOn reports whether a race that began at start has the given round.
+func (t turns) goesOn(round int, start time.Time) bool {
+	return round < t.rounds && (round < minRounds || time.Since(start) < t.limit)
+}
+
+// sum returns a contender that took, in each round, as long as all parts together.
+func sum(parts []*contender) *contender {
+	total := &contender{times: make([]float64, len(parts[0].times))}
+	for _, c := range parts {
+		for round, ns := range c.times {
+			total.times[round] += ns
+		}
+	}
+	return total
 }
 
 func (c *contender) time() string {

@@ -1,4 +1,4 @@
-// Package markdown writes the tables of the comparisons.
+// Package markdown writes and reads the tables of the comparisons.
 package markdown
 
 import (
@@ -6,6 +6,20 @@ import (
 	"strings"
 	"unicode/utf8"
 )
+
+// Rows returns the cells of every line of the tables in text, but for the rules under their headers.
+func Rows(text string) (rows [][]string) {
+	for line := range strings.Lines(text) {
+		if strings.HasPrefix(line, "| ") {
+			cells := strings.Split(strings.Trim(line, "|\r\n"), "|")
+			for i := range cells {
+				cells[i] = strings.TrimSpace(cells[i])
+			}
+			rows = append(rows, cells)
+		}
+	}
+	return rows
+}
 
 // Table writes a header and its rows, padded so that it reads well on a terminal too.
 func Table(cells [][]string) string {
