@@ -20,6 +20,7 @@ const (
 var (
 	senderNouns = newWordList(`sender senders writer writers source sources src origin originator producer producers
 		publisher publishers tx absender quelle expéditeur émetteur remitente emisor origen mittente afzender отправитель`)
+	//nolint:misspell // people type it so
 	receiverNouns = newWordList(`receiver receivers reciever recievers recipient recipients reader readers destination destinations
 		dest dst target targets sink consumer consumers subscriber subscribers rx
 		empfänger ziel destinataire récepteur destinatario receptor destino ontvanger получатель`)

@@ -52,9 +52,10 @@ func (v vocabulary) read(text string) mark {
 	}
 	// A symbol may be followed by a selector that asks for its emoji or its plain form.
 	switch string(lower[:len(strings.TrimRight(text, "\ufe0e\ufe0f"))]) {
-	case "y", "allow", "allowed", "permit", "permitted", "✓", "✔", "✅", "☑", "√", "🗸", "🗹":
+	case "y", "allow", "allowed", "permit", "permitted", "✓", "✔", "✅", "☑", "√", "🗸", "🗹", "[x]",
+		"wahr", "vrai", "verdadero", "vero": // a spreadsheet saves TRUE in its own language
 		return yes
-	case "n", "deny", "denied", "-", "–", "—", "−", "☐":
+	case "n", "deny", "denied", "-", "–", "—", "−", "☐", "[ ]", "falsch", "faux", "falso":
 		return no
 	case "✗", "✘", "✕", "✖", "×", "❌", "❎", "☒", "🗙", "🗴":
 		return cross

@@ -70,6 +70,7 @@ func TestMarks(t *testing.T) {
 	}
 	for allow, deny := range map[string]string{
 		"✓": "✗", "✔️": "✘", "✅": "❌", "☑": "☐", "√": "×", "✔": "", "Y": "N", "y": "", "allow": "deny", "Allowed": "DENIED", "x": "-", "X": "–", "1": "—",
+		"[x]": "[ ]", "WAHR": "FALSCH", "VRAI": "FAUX", "VERDADERO": "FALSO",
 	} {
 		wantPolicy(t, matrix(allow, deny), upward)
 	}
@@ -141,6 +142,13 @@ func TestRulesAgainstAnOrder(t *testing.T) {
 	wantPolicy(t, "bell-lapadula: l\ncompartments: n, c\nl+n -> l+c", "l,l+n,l+c,l+n+c | l:xxxx | l+n:.xxx | l+c:..xx | l+n+c:...x",
 		`it lets "l+n" write to "l+c"`)
 	wantPolicy(t, "bell-lapadula: a < b"+strings.Repeat("\nb -> a", 23), open, append(slices.Repeat([]string{"against"}, 20), "and 3 more")...)
+}
+
+func TestOrdersFromHighToLow(t *testing.T) {
+	wantPolicy(t, "bell-lapadula: Top-Secret < public", "Top-Secret,public | Top-Secret:xx | public:.x",
+		`line 1: an order runs from low to high, so this one lets "Top-Secret" write to "public"`)
+	wantPolicy(t, "bell-lapadula: public < secret", "public,secret | public:xx | secret:.x")
+	wantPolicy(t, "biba: secret < public", "secret,public | secret:x. | public:xx")
 }
 
 var otherTables = []string{

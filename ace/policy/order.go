@@ -97,12 +97,35 @@ func (f *ruleFile) declareOrder(keyword, chain string) error {
 	}
 	if keyword == kwBiba {
 		slices.Reverse(ranks) // reverses the levels and complements each set
+	} else {
+		f.warnIfDescending(chain)
 	}
 	if err := f.checkAgreement(ranks); err != nil {
 		return err
 	}
 	f.allowUpward(ranks, sets)
 	return nil
+}
+
+// secrecy ranks the names of levels whose order is the same everywhere.
+var secrecy = map[string]int{"public": 1, "unclassified": 1, "low": 1, "confidential": 2, "secret": 3, "topsecret": 4, "high": 4}
+
+// warnIfDescending warns of an order that seems to be written from high to low,
+// and so lets secrets flow to the public.
+func (f *ruleFile) warnIfDescending(chain string) {
+	var previous string
+	var previousRank int
+	for level := range strings.SplitSeq(chain, "<") {
+		switch rank := secrecy[strings.ToLower(letters(level))]; {
+		case rank == 0:
+		case rank < previousRank:
+			f.against.addf(f.line, "an order runs from low to high, so this one lets %s write to %s",
+				rolename.Quote(previous), rolename.Quote(trim(level)))
+			return
+		default:
+			previous, previousRank = trim(level), rank
+		}
+	}
 }
 
 func (l *lattice) roleName(level string, set int) string {
