@@ -13,7 +13,8 @@ type Revoked struct{ Senders, Receivers []string }
 
 // Update returns the master key for a new policy, under which the revoked keys stop
 // working. It leaves m as it is. A nil policy keeps the present one. Roles are matched
-// by name, and a revoked role that is still in the policy gets a new key.
+// by their exact names, so a change of letter case removes one role and adds another. A
+// revoked role that is still in the policy gets a new key.
 //
 // It takes the least of three steps that will do:
 //
@@ -21,8 +22,8 @@ type Revoked struct{ Senders, Receivers []string }
 //   - If anything is withdrawn, the generation rises by one. The sanitizer and all
 //     senders need new keys, and the new sanitizer rejects the old senders' cells.
 //   - If a receiver is added, removed or revoked, the result is a new system with a new
-//     fingerprint, and everyone needs a new key. [Compact] never needs this step: it
-//     stays in the system, and the receivers whose audiences changed need new keys.
+//     fingerprint, and everyone needs a new key. [Compact] needs this step only past
+//     16,384 audiences. There, receivers need a new key whenever they join a new audience.
 //
 // A revoked receiver can still read the cells that were sanitized before. Always update
 // the latest master key: two updates of one key can give two different keys one generation.
