@@ -11,7 +11,6 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/cmd/internal/bytesize"
 	"github.com/acecore/acecore/internal/backend"
 	"github.com/acecore/acecore/internal/bench/workload"
@@ -26,13 +25,14 @@ const (
 )
 
 var (
-	allSuites     = []ace.Suite{ace.Ristretto255, ace.Paillier2048, ace.Paillier3072}
+	allSuites     = workload.Suites()
 	allOperations = []workload.Operation{workload.Setup, workload.Encrypt, workload.Sanitize, workload.Decrypt}
 )
 
 // A list is a flag that takes values separated by commas, and may be repeated.
 type list[T comparable] struct {
 	values []T
+	all    bool // whether one item was "all"
 	parse  func(string) ([]T, error)
 }
 
@@ -55,7 +55,9 @@ func (l *list[T]) String() string { return "" }
 
 func (l *list[T]) Set(text string) error {
 	for item := range strings.SplitSeq(text, ",") {
-		values, err := l.parse(strings.ToLower(strings.TrimSpace(item)))
+		item = strings.ToLower(strings.TrimSpace(item))
+		l.all = l.all || item == "all"
+		values, err := l.parse(item)
 		if err != nil {
 			return err
 		}
@@ -79,6 +81,11 @@ func names[T fmt.Stringer](values []T) []string {
 		out[i] = lower(v)
 	}
 	return out
+}
+
+// suiteUsage is the help for --suite.
+func suiteUsage(defaults string) string {
+	return fmt.Sprintf("%s (default %s)", strings.Join(names(allSuites), ", "), defaults)
 }
 
 // parseName accepts the name of one of choices, or "all".

@@ -37,7 +37,7 @@ Exit status: 0 all answers match, 1 a mismatch or an error, 2 wrong usage.
 `
 
 func (c *selftest) flags(fs *pflag.FlagSet) (before, after string) {
-	c.suites.declare(fs, "suite", "ristretto255, paillier2048, paillier3072 (default all)", parseName(allSuites))
+	c.suites.declare(fs, "suite", suiteUsage("all"), parseName(allSuites))
 	c.backends.declare(fs, "backend", "back ends (default all that this CPU can run)", parseBackend)
 	fs.BoolVar(&c.json, "json", false, "print JSON")
 	return selftestHelp, selftestExamples

@@ -43,6 +43,7 @@ Examples:
   acebench --policy plant.policy          how much traffic can this box take?
   acebench --roles 64 --threads 1,all     what do more cores give?
   acebench --suite paillier2048 --bare    the paper's scheme on single elements
+  acebench --suite compact --roles 4096   small cells for thousands of roles
   acebench --svg cost.svg                 chart cost against roles
   acebench --benchstat >new.txt           then: benchstat old.txt new.txt
 
@@ -50,7 +51,7 @@ Exit status: 0 done, 1 an error, 2 wrong usage.
 `
 
 func (c *speed) flags(fs *pflag.FlagSet) (before, after string) {
-	c.suites.declare(fs, "suite", "ristretto255 (default), paillier2048, paillier3072", parseName(allSuites))
+	c.suites.declare(fs, "suite", suiteUsage("ristretto255, and with --svg compact too"), parseName(allSuites))
 	c.roles.declare(fs, "roles", "receiver roles, 1 to 4096 (default 8)", parseCount(wire.MaxRoles))
 	c.capacities.declare(fs, "capacity", "bytes in a cell, 64 to 16MiB (default 16KiB)", parseCapacity)
 	fs.BoolVar(&c.bare, "bare", false, "measure bare ciphertexts in place of cells")
@@ -62,7 +63,7 @@ func (c *speed) flags(fs *pflag.FlagSet) (before, after string) {
 	fs.Var(&c.time, "time", "time for each row (default 1s, or 3s for slow calls)")
 	fs.BoolVar(&c.json, "json", false, "print JSON")
 	fs.BoolVar(&c.benchstat, "benchstat", false, "print Go's benchmark format")
-	fs.Var(&c.svg, "svg", "also chart cost against roles: by default 1 to 4096, or 1 to 16 in Paillier")
+	fs.Var(&c.svg, "svg", "also chart cost against roles: by default 1 to 4096, or as many as suit the suite")
 	return speedHelp, speedExamples
 }
 
@@ -132,11 +133,13 @@ func (c *speed) run(out *bytes.Buffer, s *status) (err error) {
 	return svg.Commit()
 }
 
-// A policyReport is all of a policy that bears on cost, and what identifies it.
+// A policyReport identifies a policy.
 type policyReport struct {
 	File      string `json:"file"`
 	Senders   int    `json:"senders"`
 	Receivers int    `json:"receivers"`
+
+	policy *policy.Policy
 }
 
 func readPolicy(name string) (*policyReport, error) {
@@ -153,5 +156,5 @@ func readPolicy(name string) (*policyReport, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	return &policyReport{name, len(p.Senders()), len(p.Receivers())}, nil
+	return &policyReport{name, len(p.Senders()), len(p.Receivers()), p}, nil
 }

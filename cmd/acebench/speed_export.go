@@ -78,7 +78,7 @@ func costChart(doc speedReport, batchGiven bool) chart.Chart {
 		{workload.Encrypt, "cell"}, {workload.Encrypt, "slot"},
 		{workload.Decrypt, "cell"}, {workload.Setup, "slot"},
 	} {
-		if slices.ContainsFunc(doc.Results, func(r row) bool { return r.op == p.op }) {
+		if slices.ContainsFunc(doc.Results, p.shows) {
 			c.Panels = append(c.Panels, p.plot(series))
 		}
 	}
@@ -93,12 +93,17 @@ type panel struct {
 	per string
 }
 
+// shows leaves out the time a slot of cells that have no slots.
+func (p panel) shows(r row) bool {
+	return r.op == p.op && (p.per == "cell" || r.op == workload.Setup || r.Positions == 0)
+}
+
 func (p panel) plot(series []section[row]) chart.Panel {
 	out := chart.Panel{Title: fmt.Sprintf("%v: time a %s", p.op, p.per)}
 	for _, s := range series {
 		var line []chart.Point
 		for _, r := range s.items {
-			if r.op != p.op {
+			if !p.shows(r) {
 				continue
 			}
 			slots, runs := 1.0, measure.Summarize(r.RunsNsPerSlot)

@@ -27,6 +27,8 @@ type row struct {
 
 	SealedBytes    int `json:"sealed_bytes"`
 	SanitizedBytes int `json:"sanitized_bytes"`
+	Positions      int `json:"positions,omitempty"`
+	Audiences      int `json:"audiences,omitempty"`
 
 	NsPerSlot             float64   `json:"ns_per_slot"`
 	CellsPerSecond        float64   `json:"cells_per_second,omitempty"`
@@ -47,7 +49,7 @@ type row struct {
 const (
 	runsPerRow = 10
 	// Without --time, a row takes rowTime, or up to slowRowTime to fit in a few slow
-	// calls. At most 16 rows are quick, and a CPU that slow has only 4.
+	// calls. At most 20 rows are quick, and a CPU that slow has only 4.
 	rowTime, slowRowTime = time.Second, 3 * time.Second
 	// Without --batch, the batch is halved until a call of Sanitize takes less than this.
 	longestCall = 250 * time.Millisecond
@@ -147,6 +149,7 @@ func (s *session) start(l *workload.Load, op workload.Operation, threads int) ro
 		Operation: lower(op), Suite: l.Suite, Roles: l.Roles, Capacity: l.Capacity,
 		Batch: l.Batch, Threads: threads, Backend: ace.Backend(),
 		SealedBytes: len(l.Sealed) / l.Batch, SanitizedBytes: len(l.Sanitized) / l.Batch,
+		Positions: l.Sizes.Positions, Audiences: l.Sizes.MostAudiences,
 		op: op, shape: l.Shape, slots: l.Slots(op),
 	}
 	calls := make([]func(), threads)

@@ -1,7 +1,9 @@
 package main
 
 import (
+	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/acecore/acecore/ace"
@@ -53,10 +55,13 @@ func (c *speed) plan(sized *policyReport) (plan, error) {
 		capacities = []int{0}
 	}
 	suites := c.suites.or(ace.Ristretto255)
+	if c.svg != "" {
+		suites = c.suites.or(ace.Ristretto255, ace.Compact)
+	}
 	for _, suite := range suites {
-		for _, roles := range c.rolesFor(suite, sized) {
-			for _, capacity := range capacities {
-				p.shapes = append(p.shapes, workload.Shape{Suite: suite, Roles: roles, Capacity: capacity})
+		for _, shape := range c.shapesFor(suite, sized) {
+			for _, shape.Capacity = range capacities {
+				p.shapes = append(p.shapes, shape)
 			}
 		}
 	}
@@ -64,47 +69,76 @@ func (c *speed) plan(sized *policyReport) (plan, error) {
 	if len(p.shapes) > maxRows || p.rows() > maxRows {
 		return p, usagef("these lists make more than %s rows", measure.Count(maxRows))
 	}
-	lines := len(suites) * len(capacities) * len(p.batches) * len(p.threads) * len(p.backends)
-	if c.svg != "" && lines > chart.MaxSeries {
-		return p, usagef("these lists make %d lines, and a chart holds %d", lines, chart.MaxSeries)
+	var err error
+	if p.shapes, err = c.possible(p); err != nil {
+		return p, err
 	}
-	for _, shape := range p.shapes {
-		if need := p.buffers(shape); need > maxBuffers {
-			return p, usagef("that needs %s of buffers, and the limit is %s; lower --batch, --threads or --capacity, or choose a --backend",
-				measure.Bytes(need), measure.Bytes(maxBuffers))
-		}
+	drawn := sections(p.shapes, func(s workload.Shape) string { return fmt.Sprint(s.Suite, s.Capacity) })
+	if lines := len(drawn) * len(p.batches) * len(p.threads) * len(p.backends); c.svg != "" && lines > chart.MaxSeries {
+		return p, usagef("these lists make %d lines, and a chart holds %d", lines, chart.MaxSeries)
 	}
 	return p, nil
 }
 
-func (c *speed) rolesFor(suite ace.Suite, sized *policyReport) []int {
+// shapesFor returns a suite's shapes, without their capacities.
+func (c *speed) shapesFor(suite ace.Suite, sized *policyReport) (shapes []workload.Shape) {
+	shape, roles := workload.Shape{Suite: suite}, []int{1, 4, 16, 64, 256, 1024, wire.MaxRoles}
 	switch {
 	case sized != nil:
-		return []int{sized.Receivers}
+		shape.Policy, roles = sized.policy, []int{sized.Receivers}
 	case c.svg == "":
-		return c.roles.or(defaultRoles)
-	case suite == ace.Ristretto255:
-		return c.roles.or(1, 4, 16, 64, 256, 1024, wire.MaxRoles)
+		roles = []int{defaultRoles}
+	case shape.Slow():
+		roles = []int{1, 2, 4, 8, 16}
 	}
-	return c.roles.or(1, 2, 4, 8, 16)
+	for _, shape.Roles = range c.roles.or(roles...) {
+		shapes = append(shapes, shape)
+	}
+	return shapes
+}
+
+// possible returns those of p's shapes that their suites can have. It leaves out what only
+// a default or "all" asked for, and refuses what the user named.
+func (c *speed) possible(p plan) ([]workload.Shape, error) {
+	var shapes []workload.Shape
+	named := c.suites.given() && !c.suites.all
+	for _, shape := range p.shapes {
+		sizes, err := shape.Sizes()
+		if err != nil {
+			// A suite's default roles rise, so only the first of them must work.
+			started := len(shapes) > 0 && shapes[len(shapes)-1].Suite == shape.Suite
+			if named && (c.roles.given() || !started) {
+				return nil, usagef("%s", strings.TrimPrefix(err.Error(), ace.ErrConfig.Error()+": "))
+			}
+			continue
+		}
+		if need := p.buffers(shape, max(sizes.SealedSize, sizes.SanitizedSize)); need > maxBuffers {
+			return nil, usagef("that needs %s of buffers, and the limit is %s; lower --batch, --threads or --capacity, or choose a --backend",
+				measure.Bytes(need), measure.Bytes(maxBuffers))
+		}
+		shapes = append(shapes, shape)
+	}
+	return shapes, nil
 }
 
 // buffers bounds the bytes that shape's largest rows hold. Each back end has the
 // message, its two encrypted forms and the check of it, and each thread's output.
-func (p plan) buffers(shape workload.Shape) int64 {
+func (p plan) buffers(shape workload.Shape, cellSize int) int64 {
 	batch := slices.Max(p.batches)
 	if batch == autoBatch {
 		batch = defaultBatch(shape)
 	}
-	cell := shape.Roles*(4*shape.ElementSize()+48) + shape.Capacity + 200
-	return int64(cell) * int64(batch) * int64(4+slices.Max(p.threads)) * int64(len(p.backends))
+	return int64(cellSize) * int64(batch) * int64(4+slices.Max(p.threads)) * int64(len(p.backends))
 }
 
 // defaultBatch is enough cells to fill the vector lanes, in a call that stays short and small.
 func defaultBatch(s workload.Shape) int {
-	slots := 512
-	if s.Suite != ace.Ristretto255 {
-		slots = 8
+	cells := 512 / s.Roles
+	switch {
+	case s.HasAudiences():
+		cells = 16
+	case s.Slow():
+		cells = 8 / s.Roles
 	}
-	return max(1, min(16, slots/s.Roles, (1<<20)/s.MessageSize()))
+	return max(1, min(16, cells, (1<<20)/s.MessageSize()))
 }

@@ -3,12 +3,15 @@ package main
 import (
 	"bytes"
 	"encoding/json"
+	"fmt"
 	"maps"
 	"math"
 	"slices"
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/spf13/pflag"
 
 	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/internal/backend"
@@ -51,8 +54,8 @@ func TestJSONFields(t *testing.T) {
 		"file receivers senders":                          policyReport{},
 		"backend cases failures suite verdict":            selftestResult{},
 		"case error file":                                 failure{},
-		"backend batch capacity cells_per_second key_bytes ns_per_slot operation payload_bytes_per_second roles " +
-			"runs_ns_per_slot sanitized_bytes sealed_bytes spread suite threads work_bytes": row{CellsPerSecond: 1, PayloadBytesPerSecond: 1},
+		"audiences backend batch capacity cells_per_second key_bytes ns_per_slot operation payload_bytes_per_second positions roles " +
+			"runs_ns_per_slot sanitized_bytes sealed_bytes spread suite threads work_bytes": row{CellsPerSecond: 1, PayloadBytesPerSecond: 1, Positions: 1, Audiences: 1},
 		"backend capacity ns_per_call operation resolution_ns roles samples secret suite t verdict": timingResult{},
 	} {
 		var fields map[string]json.RawMessage
@@ -88,13 +91,42 @@ func TestAdviseBackend(t *testing.T) {
 
 func TestDefaultBatch(t *testing.T) {
 	for shape, want := range map[workload.Shape]int{
-		{Roles: 8, Capacity: 16 << 10}:      16,
-		{Roles: 4096, Capacity: 64}:         1,
-		{Roles: 1, Capacity: 16 << 20}:      1,
-		{Suite: ace.Paillier3072, Roles: 2}: 4,
+		{Roles: 8, Capacity: 16 << 10}:                  16,
+		{Roles: 4096, Capacity: 64}:                     1,
+		{Roles: 1, Capacity: 16 << 20}:                  1,
+		{Suite: ace.Paillier3072, Roles: 2}:             4,
+		{Suite: ace.Compact, Roles: 4096, Capacity: 64}: 16,
 	} {
 		if got := defaultBatch(shape); got != want {
 			t.Errorf("%s: %d, want %d", describe(shape), got, want)
+		}
+	}
+}
+
+func TestPlanLeavesOutOnlyWhatWasNotNamed(t *testing.T) {
+	for args, want := range map[string]string{
+		"--svg c --roles 1,2":                 "ristretto255:1 ristretto255:2 compact:1 compact:2",
+		"--svg c --roles 1,2 --bare":          "ristretto255:1 ristretto255:2",
+		"--svg c --suite post-quantum":        "post-quantum:1 post-quantum:4 post-quantum:16 post-quantum:64 post-quantum:256",
+		"--suite all":                         "ristretto255:8 paillier2048:8 paillier3072:8 compact:8 post-quantum:8",
+		"--suite all --bare":                  "ristretto255:8 paillier2048:8 paillier3072:8",
+		"--suite all --roles 257":             "ristretto255:257 paillier2048:257 paillier3072:257 compact:257",
+		"--suite ristretto255,compact --bare": "the compact suite cannot be bare",
+		"--svg c --suite post-quantum --bare": "the post-quantum suite cannot be bare",
+		"--suite post-quantum --roles 1,257":  "the post-quantum suite takes at most 256 receiver roles",
+	} {
+		c, fs := new(speed), pflag.NewFlagSet("", pflag.ContinueOnError)
+		c.flags(fs)
+		if err := fs.Parse(strings.Fields(args)); err != nil {
+			t.Fatal(err)
+		}
+		p, err := c.plan(nil)
+		var shapes []string
+		for _, s := range p.shapes {
+			shapes = append(shapes, fmt.Sprint(s.Suite, ":", s.Roles))
+		}
+		if got := strings.Join(shapes, " "); err == nil && got != want || err != nil && !strings.HasPrefix(err.Error(), want) {
+			t.Errorf("%s gives %q and %v, want %q", args, got, err, want)
 		}
 	}
 }

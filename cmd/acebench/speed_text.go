@@ -22,6 +22,15 @@ func unit(capacity int) string {
 	return measure.Bytes(int64(capacity)) + " cells"
 }
 
+// planText returns a line on what the policy costs, in a suite where that varies.
+func (r row) planText(policy string) string {
+	if r.Positions == 0 {
+		return ""
+	}
+	return fmt.Sprintf("\n%s: %s in a cell, and a reader in at most %s",
+		policy, measure.Plural(r.Positions, "position"), measure.Plural(r.Audiences, "audience"))
+}
+
 func (r row) spreadText() string {
 	if len(r.runs) < 3 {
 		return "?"
@@ -35,9 +44,9 @@ const spreadNote = "Half of the runs lie within about the spread of the median (
 func writeSpeed(out *bytes.Buffer, doc speedReport) {
 	doc.Machine.writeText(out)
 	for _, s := range sections(doc.Results, func(r row) string {
-		return fmt.Sprintf("%s, batch of %d, %s\nBytes on the wire for %s of payload: %s sealed, %s sanitized",
+		return fmt.Sprintf("%s, batch of %d, %s\nBytes on the wire for %s of payload: %s sealed, %s sanitized%s",
 			describe(r.shape), r.Batch, measure.Plural(r.Threads, "thread"), measure.Count(int64(r.shape.MessageSize())),
-			measure.Count(int64(r.SealedBytes)), measure.Count(int64(r.SanitizedBytes)))
+			measure.Count(int64(r.SealedBytes)), measure.Count(int64(r.SanitizedBytes)), r.planText("Ordered levels"))
 	}) {
 		fmt.Fprintf(out, "\n%s\n\n", s.heading)
 		table := [][]string{{"operation", "back end", "time/slot", "cells/s", "MB/s", "spread", "key", "work"}}
@@ -60,7 +69,11 @@ func writeSpeed(out *bytes.Buffer, doc speedReport) {
 			writeParagraph(out, advice)
 		}
 	}
-	writeParagraph(out, "A slot is one receiver role's part of a cell; Decrypt works on only one. MB/s is payload. "+
+	slotNote := "A slot is one receiver role's part of a cell; Decrypt works on only one. "
+	if slices.ContainsFunc(doc.Results, func(r row) bool { return r.Positions > 0 }) {
+		slotNote += "A cell with positions has no slots, but its time is divided in the same way. "
+	}
+	writeParagraph(out, slotNote+"MB/s is payload. "+
 		spreadNote+"Key is the memory that a loaded key holds, and work what a call allocates beside its output.")
 }
 
@@ -85,7 +98,7 @@ func writeSizing(out *bytes.Buffer, doc speedReport) {
 	fmt.Fprintf(out, "Policy     %s, %s, %s\n", doc.Policy.File,
 		measure.Plural(doc.Policy.Senders, "sender role"), measure.Plural(doc.Policy.Receivers, "receiver role"))
 	for _, s := range sections(doc.Results, func(r row) string {
-		return fmt.Sprintf("Sanitize: %v on %s, %s", r.Suite, r.Backend, measure.Plural(r.Threads, "thread"))
+		return fmt.Sprintf("Sanitize: %v on %s, %s%s", r.Suite, r.Backend, measure.Plural(r.Threads, "thread"), r.planText("This policy"))
 	}) {
 		fmt.Fprintf(out, "\n%s\n\n", s.heading)
 		table := [][]string{{"capacity", "batch", "wire bytes", "cells/s", "MB/s", "wire Mbit/s", "spread", "memory"}}

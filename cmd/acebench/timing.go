@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/pflag"
@@ -38,7 +39,7 @@ Usage:
   acebench timing [flags]
 
 Each test times two classes of secret in random order, and compares them with
-Welch's t-test. With no flags it takes about two minutes. Use a quiet machine:
+Welch's t-test. With no flags it takes about three minutes. Use a quiet machine:
 noise hides small leaks.
 `
 
@@ -47,6 +48,7 @@ const timingExamples = `A LIST is values separated by commas, or "all".
 Examples:
   acebench timing
   acebench timing --suite ristretto255 --backend all --time 1m
+  acebench timing --suite compact --secret gates,audiences,passes
   acebench timing --operation sanitize --secret slots --time 10m --json
 
 Exit status: 0 no leak seen, 1 a leak or an error, 2 wrong usage,
@@ -54,10 +56,10 @@ Exit status: 0 no leak seen, 1 a leak or an error, 2 wrong usage,
 `
 
 func (c *timing) flags(fs *pflag.FlagSet) (before, after string) {
-	c.suites.declare(fs, "suite", "ristretto255, paillier2048, paillier3072 (default the first two)", parseName(allSuites))
+	c.suites.declare(fs, "suite", suiteUsage("all but paillier3072"), parseName(allSuites))
 	c.backends.declare(fs, "backend", "back ends (default the one in use)", parseBackend)
 	c.operations.declare(fs, "operation", "encrypt, sanitize, decrypt (default all)", parseName(allOperations[workload.Encrypt:]))
-	c.secrets.declare(fs, "secret", "keys, messages, rights, slots (default all)", parseName(allSecrets))
+	c.secrets.declare(fs, "secret", strings.Join(names(allSecrets), ", ")+" (default all)", parseName(allSecrets))
 	fs.Var(&c.time, "time", "time for each test (default 3s, or up to 20s for slow calls)")
 	fs.BoolVar(&c.json, "json", false, "print JSON")
 	return timingHelp, timingExamples
@@ -87,13 +89,15 @@ type timingJob struct {
 }
 
 func (c *timing) jobs() (jobs []timingJob) {
-	for _, suite := range c.suites.or(ace.Ristretto255, ace.Paillier2048) {
+	// The two Paillier suites run the same code, and the larger one is slow.
+	defaults := slices.DeleteFunc(slices.Clone(allSuites), func(s ace.Suite) bool { return s == ace.Paillier3072 })
+	for _, suite := range c.suites.or(defaults...) {
 		for _, id := range c.backends.or(backend.Active()) {
 			for _, capacity := range []int{0, timingCapacity} {
 				for _, t := range c.tests {
-					if slices.Contains(c.operations.or(t.op), t.op) && slices.Contains(c.secrets.or(t.secret), t.secret) &&
-						(capacity == 0 || t.secret != slots) {
-						shape := workload.Shape{Suite: suite, Roles: timingRoles(t.op, suite, id), Capacity: capacity}
+					shape := workload.Shape{Suite: suite, Capacity: capacity}
+					shape.Roles = timingRoles(t.op, shape, id)
+					if slices.Contains(c.operations.or(t.op), t.op) && slices.Contains(c.secrets.or(t.secret), t.secret) && t.covers(shape) {
 						jobs = append(jobs, timingJob{t, shape, id})
 					}
 				}
@@ -106,7 +110,7 @@ func (c *timing) jobs() (jobs []timingJob) {
 func (c *timing) run(out *bytes.Buffer, s *status) error {
 	jobs := c.jobs()
 	if len(jobs) == 0 {
-		return usagef("no test has that --operation and --secret")
+		return usagef("no test has that --suite, --operation and --secret")
 	}
 	doc := document[timingResult]{Format: "acebench-timing/1", Machine: thisMachine()}
 	worst, made := dudect.Pass, systems{}

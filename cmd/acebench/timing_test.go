@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"errors"
 	"slices"
 	"strings"
 	"testing"
@@ -11,6 +12,8 @@ import (
 	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/cmd/acebench/internal/dudect"
 	"github.com/acecore/acecore/internal/bench/workload"
+	"github.com/acecore/acecore/internal/cell"
+	"github.com/acecore/acecore/internal/wire"
 )
 
 // A test whose classes did not differ would pass on any library. So each trial is
@@ -19,10 +22,12 @@ func TestClassesDifferAsNamed(t *testing.T) {
 	made := systems{}
 	c := timing{tests: timingTests}
 	if testing.Short() {
-		c.suites.values = []ace.Suite{ace.Ristretto255}
+		c.suites.values = []ace.Suite{ace.Ristretto255, ace.Compact, ace.PostQuantum}
 	}
 	for _, job := range c.jobs() {
-		job.shape.Roles = min(job.shape.Roles, 2)
+		if !job.shape.HasAudiences() {
+			job.shape.Roles = min(job.shape.Roles, 2)
+		}
 		t.Run(strings.Join([]string{describe(job.shape), job.op.String(), job.secret.String()}, "/"), func(t *testing.T) {
 			b := must(newBench(made, job))
 			known := b.random()
@@ -40,15 +45,22 @@ func TestClassesDifferAsNamed(t *testing.T) {
 				return trial.Input, message
 			}
 			input, gotA := read(dudect.A)
-			_, gotB := read(dudect.B)
+			inputB, gotB := read(dudect.B)
 			okA, okB := !bytes.Equal(gotA, known), bytes.Equal(gotB, known)
 			switch {
 			case job.secret == messages:
 				okA = bytes.Equal(gotA, make([]byte, len(known)))
 			case job.secret == keys && job.op == workload.Decrypt:
 				okA = bytes.Equal(gotA, known) && !bytes.Equal(b.Receiver, b.twin.Receiver)
-			case job.secret == keys: // neither key is the system's own
+			case job.secret == keys, job.secret == passes: // neither key is the system's own
 				okB = !okB
+			case job.secret == gates:
+				okA = okA && sealOpens(b, input)
+			case job.secret == audiences:
+				first := atFirstPosition(b.receiver)
+				_, errA := first.Decrypt(nil, input)
+				_, errB := first.Decrypt(nil, inputB)
+				okA = bytes.Equal(gotA, known) && errA == nil && errors.Is(errB, ace.ErrNotForReceiver)
 			case job.secret == slots:
 				okA = okA && illFormedHalves(b, input[len(input)-4*b.ElementSize():]) == 1
 			}
@@ -67,6 +79,37 @@ func illFormedHalves(b *bench, slot []byte) (n int) {
 		}
 	}
 	return n
+}
+
+// sealOpens reports whether a cell gets as far as the check of its gates.
+func sealOpens(b *bench, sealed []byte) bool {
+	w, k := cell.NewScratch(), innerSanitizer(b.sanitizer)
+	defer w.Release()
+	return cell.NewUnsealer(k.Params(), 0, k.Fields()[0], nil).Unseal(w, 1, sealed).Rejected() == 0
+}
+
+// atFirstPosition returns k without its audiences at later positions.
+func atFirstPosition(k *ace.ReceiverKey) *ace.ReceiverKey {
+	const size = 1 + 32 // position ‖ x
+	return parseReceiver(rewrite(wire.ReceiverKey, (*cell.Handle[cell.Receiver])(k).Get(), func(fields [][]byte) {
+		later := func(audience []byte) bool { return audience[0] > 0 }
+		kept := slices.DeleteFunc(slices.Collect(slices.Chunk(fields[2], size)), later)
+		fields[1], fields[2] = cell.EncodeUint16(len(kept)), slices.Concat(kept...)
+	}))
+}
+
+func TestForgedKeysAreFixedInOneClassOnly(t *testing.T) {
+	for suite, forgers := range map[ace.Suite][]func(*bench, dudect.Class) []byte{
+		ace.PostQuantum: {(*bench).senderWithSecrets, (*bench).sanitizerWithSecrets},
+		ace.Compact:     {(*bench).senderWithPasses, (*bench).sanitizerWithSecrets},
+	} {
+		b := must(newBench(systems{}, timingJob{shape: workload.Shape{Suite: suite, Roles: 2, Capacity: timingCapacity}}))
+		for i, forge := range forgers {
+			if !bytes.Equal(forge(b, dudect.A), forge(b, dudect.A)) || bytes.Equal(forge(b, dudect.B), forge(b, dudect.B)) {
+				t.Errorf("%v, key %d: class A varies, or class B does not", suite, i)
+			}
+		}
+	}
 }
 
 func TestTimingVerdicts(t *testing.T) {

@@ -15,9 +15,14 @@ const (
 	messages secret = "messages"
 	rights   secret = "rights"
 	slots    secret = "slots" // well or ill-formed; in bare systems only, where no seal is in the way
+
+	// In a suite with audiences.
+	passes    secret = "passes"    // a sender's, which are its keys
+	gates     secret = "gates"     // sound or not
+	audiences secret = "audiences" // which of a reader's matches
 )
 
-var allSecrets = []secret{keys, messages, rights, slots}
+var allSecrets = []secret{keys, messages, rights, slots, passes, gates, audiences}
 
 func (s secret) String() string { return string(s) }
 
@@ -29,9 +34,28 @@ type timingTest struct {
 	prepare func(*bench, dudect.Class) dudect.Trial
 }
 
+// covers reports whether a system can have this shape, and then has the test's secret.
+func (t timingTest) covers(s workload.Shape) bool {
+	if _, err := s.Sizes(); err != nil {
+		return false
+	}
+	switch t.secret {
+	case slots:
+		return s.Capacity == 0
+	case passes, gates, audiences:
+		return s.HasAudiences()
+	case keys:
+		return t.op != workload.Encrypt || !s.HasAudiences()
+	}
+	return true
+}
+
 var timingTests = []timingTest{
 	{workload.Encrypt, keys, func(b *bench, c dudect.Class) dudect.Trial {
-		return b.encrypt(parseSender(b.withSecrets(b.Sender, 1, c)), b.random())
+		return b.encrypt(parseSender(b.senderWithSecrets(c)), b.random())
+	}},
+	{workload.Encrypt, passes, func(b *bench, c dudect.Class) dudect.Trial {
+		return b.encrypt(parseSender(b.senderWithPasses(c)), b.random())
 	}},
 	{workload.Encrypt, messages, func(b *bench, c dudect.Class) dudect.Trial {
 		return b.encrypt(b.sender, b.message(c))
@@ -40,7 +64,7 @@ var timingTests = []timingTest{
 		return b.encrypt(parseSender([2][]byte{b.Barred, b.Sender}[c]), b.random())
 	}},
 	{workload.Sanitize, keys, func(b *bench, c dudect.Class) dudect.Trial {
-		return b.sanitize(parseSanitizer(b.withSecrets(b.Sanitizer, 0, c)), seal(b.sender, b.random()))
+		return b.sanitize(parseSanitizer(b.sanitizerWithSecrets(c)), seal(b.sender, b.random()))
 	}},
 	{workload.Sanitize, messages, func(b *bench, c dudect.Class) dudect.Trial {
 		return b.sanitize(b.sanitizer, seal(b.sender, b.message(c)))
@@ -52,6 +76,10 @@ var timingTests = []timingTest{
 		good := seal(b.sender, b.random())
 		return b.sanitize(b.sanitizer, [2][]byte{b.spoil(good), good}[c])
 	}},
+	{workload.Sanitize, gates, func(b *bench, c dudect.Class) dudect.Trial {
+		good := seal(b.sender, b.random())
+		return b.sanitize(b.sanitizer, [2][]byte{b.spoilGate(good), good}[c])
+	}},
 	// A dk is tied to its public key, so here the classes are two whole systems.
 	{workload.Decrypt, keys, func(b *bench, c dudect.Class) dudect.Trial {
 		s := [2]*workload.System{b.System, b.twin}[c]
@@ -60,6 +88,10 @@ var timingTests = []timingTest{
 	{workload.Decrypt, messages, func(b *bench, c dudect.Class) dudect.Trial {
 		return b.decrypt(b.receiver, b.sender, b.sanitizer, b.message(c))
 	}},
+	// The lowest level writes to the reader's first audience, and its own level to its last.
+	{workload.Decrypt, audiences, func(b *bench, c dudect.Class) dudect.Trial {
+		return b.decrypt(b.receiver, [2]*ace.SenderKey{b.sender, b.peer}[c], b.sanitizer, b.random())
+	}},
 }
 
 // timingCapacity is small, so that the symmetric passes add little noise.
@@ -67,8 +99,11 @@ const timingCapacity = 256
 
 // timingRoles is enough roles to reach the vector kernels, since a short tail may go
 // to scalar ones. More would only cost samples.
-func timingRoles(op workload.Operation, suite ace.Suite, id backend.ID) int {
-	if op == workload.Decrypt || suite != ace.Ristretto255 && id != backend.IFMA {
+func timingRoles(op workload.Operation, s workload.Shape, id backend.ID) int {
+	switch {
+	case s.HasAudiences():
+		return 64 // levels, which make two positions
+	case op == workload.Decrypt, s.Slow() && id != backend.IFMA:
 		return 1
 	}
 	return 8

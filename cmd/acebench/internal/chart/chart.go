@@ -32,7 +32,7 @@ type Point struct{ X, Y, Low, High float64 }
 // Okabe and Ito's colours, which colour-blind readers can tell apart, less the yellow.
 var colours = [...]string{"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"}
 
-var dashes = [...]string{"none", "6 3"}
+var dashes = [...]string{"none", "6 3", "2 2", "8 2 2 2", "12 4"}
 
 // MaxSeries is how many lines can each have a look of their own.
 const MaxSeries = len(colours) * len(dashes)
@@ -105,6 +105,9 @@ func (c Chart) panel(out *canvas, p Panel) {
 	out.text(plotLeft+plotWidth/2, plotTop+plotHeight+34, `text-anchor="middle" fill="#555"`, c.XLabel)
 
 	for i, line := range p.Lines {
+		if len(line) == 0 {
+			continue
+		}
 		var points []byte
 		for _, pt := range line {
 			points = fmt.Appendf(points, "%.1f,%.1f ", xs.at(pt.X), ys.at(pt.Y))
