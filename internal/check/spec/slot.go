@@ -132,16 +132,16 @@ func (p paillier) San(rk, gate, load, s1, s2 []byte) []byte {
 	return p.mul(p.mul(load, p.exp(p.mul(gate, p.Plain(rk)), integer(s1))), p.exp(s2, p.n))
 }
 
-// Totient returns φ(N) = (p − 1)(q − 1) for a Paillier dk.
-func Totient(dk []byte) *big.Int {
-	p, q := integer(dk[:len(dk)/2]), integer(dk[len(dk)/2:])
-	return p.Mul(p.Sub(p, one), q.Sub(q, one))
-}
-
-// Dec uses c^φ = 1 + m·φ·N.
+// Dec finds m modulo each prime f, from c^(f−1) = 1 + m·(f − 1)·N mod f², and joins the two.
 func (p paillier) Dec(dk, half []byte) []byte {
-	phi := Totient(dk)
-	m := integer(p.exp(half, phi))
-	m.Mul(m.Div(m, p.n), new(big.Int).ModInverse(phi, p.n))
+	m := new(big.Int)
+	for prime := range slices.Chunk(dk, len(dk)/2) {
+		f := integer(prime)
+		other := new(big.Int).Div(p.n, f)
+		x := new(big.Int).Exp(integer(half), new(big.Int).Sub(f, one), new(big.Int).Mul(f, f))
+		x.Div(x, f) // −m·other mod f
+		inverse := new(big.Int).ModInverse(new(big.Int).Mul(other, other), f)
+		m.Sub(m, x.Mul(x.Mul(x, inverse), other))
+	}
 	return m.Mod(m, p.n).FillBytes(make([]byte, p.width))
 }
