@@ -13,7 +13,6 @@ import (
 	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/gateway/internal/board"
 	"github.com/acecore/acecore/gateway/internal/clock"
-	"github.com/acecore/acecore/gateway/internal/queue"
 )
 
 // maxKeyBytes is above the size of any sanitizer key, as PEM in UTF-16.
@@ -89,11 +88,11 @@ func (r reloader) run(ctx context.Context, hangups <-chan os.Signal) {
 			}
 		}
 		if err := r.reloadKey(); err != nil {
-			r.log.Error("the key in use stays", "generation", queue.Generation(r.key.Load()), "error", err)
+			r.log.Error("the key in use stays", "generation", r.key.Load().Generation(), "error", err)
 			continue
 		}
 		// The message tells the operator that no restart can go back, so it waits for the next page.
-		generation := queue.Generation(r.key.Load())
+		generation := r.key.Load().Generation()
 		for r.board.Generation() < generation {
 			if !clock.Sleep(ctx, 10*time.Millisecond) {
 				return
@@ -116,7 +115,7 @@ func (r reloader) reloadKey() error {
 	if got, want := key.Params().Fingerprint(), old.Params().Fingerprint(); got != want {
 		return fmt.Errorf("%s belongs to system %x, and the board to system %x: a new system needs new storage", name, got, want)
 	}
-	if got, least := queue.Generation(key), max(queue.Generation(old), r.board.Generation()); got < least {
+	if got, least := key.Generation(), max(old.Generation(), r.board.Generation()); got < least {
 		return fmt.Errorf("%s is of generation %d, and the board has reached generation %d", name, got, least)
 	}
 	r.key.Store(key)

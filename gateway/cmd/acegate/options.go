@@ -7,6 +7,7 @@ import (
 	"os"
 	"runtime"
 	"runtime/debug"
+	"strings"
 	"time"
 
 	"github.com/spf13/pflag"
@@ -58,7 +59,10 @@ func parseOptions(args []string, help io.Writer) (*options, error) {
 	o := new(options)
 	f := pflag.NewFlagSet("acegate", pflag.ContinueOnError)
 	f.SortFlags = false
-	f.Usage = func() { _, _ = io.WriteString(help, usage+f.FlagUsagesWrapped(100)) }
+	f.Usage = func() {
+		const values = "[=true|false]" // pflag shows them after --version
+		_, _ = io.WriteString(help, usage+strings.ReplaceAll(f.FlagUsagesWrapped(100), values, strings.Repeat(" ", len(values))))
+	}
 	f.StringVarP(&o.key, "key", "k", "", "the sanitizer's key `FILE`, or - for standard input")
 	f.StringVar(&o.data, "data", "", "store everything in `DIR`")
 	lanes := f.StringArray("lane", nil, "serve one network at `NAME=ADDRESS`[,share=N][,client-ca=FILE]; repeat for each")

@@ -110,7 +110,7 @@ func (b *Board) begin(ctx context.Context) error {
 		if err := b.KeyErr(); err != nil {
 			return err
 		}
-		if p := b.newest(); p != nil && p.Board != "" && p.Generation == queue.Generation(b.key()) {
+		if p := b.newest(); p != nil && p.Board != "" && p.Generation == b.key().Generation() {
 			return nil
 		}
 		err := b.write(ctx)
@@ -196,10 +196,10 @@ func (b *Board) add(p *page) {
 	// A page past the horizon comes from a clock that was wrong, and must not hold up the board.
 	now := time.Now()
 	p.start = now.Add(min(p.Terms.time(p.Tick).Sub(now), p.Terms.horizon()))
-	// Lanes see their room grow half a lead before the page is due, however long its write took.
+	// Lanes see their room grow at a fixed time before the page is due, however long its write took.
 	var delay time.Duration
 	if p.Terms.Shares != "" {
-		delay = p.start.Sub(now) - p.Terms.Lead/2
+		delay = p.start.Sub(now) - p.Terms.ahead()/2
 	}
 	b.queue.Advance(p.Cursor, delay)
 
@@ -252,10 +252,14 @@ func (b *Board) Generation() uint32 {
 	return 0
 }
 
+// Admits returns the generation of the senders whose cells can reach the board.
+// After a reload it changes a moment before Generation does.
+func (b *Board) Admits() uint32 { return max(b.Generation(), b.key().Generation()) }
+
 // KeyErr returns an error if the key in use is outdated. It must then take no
 // cells, since it would admit revoked senders. Its cover cells are as good as any.
 func (b *Board) KeyErr() error {
-	if ours, stored := queue.Generation(b.key()), b.Generation(); ours < stored {
+	if ours, stored := b.key().Generation(), b.Generation(); ours < stored {
 		return fmt.Errorf("the key is of generation %d, and the board has reached generation %d: load the newest sanitizer key", ours, stored)
 	}
 	return nil

@@ -27,6 +27,16 @@ func (t Terms) String() string {
 	return fmt.Sprintf("--rate %d --lead %v --queue %d --retain %d and %s", t.Rate, t.Lead, t.Queue, t.Retain, lanes)
 }
 
+// ahead returns how long before its first tick a page is written. Lanes hold cells
+// back on their way in and out for about half a second, which comes out of the lead.
+func (t Terms) ahead() time.Duration {
+	const held = 500 * time.Millisecond
+	if t.Shares == "" {
+		return t.Lead
+	}
+	return max(t.Lead-held, min(t.Lead, held))
+}
+
 // time returns when a tick begins. Ticks count from the Unix epoch, so they do
 // not drift, and gateways agree on them.
 func (t Terms) time(tick uint64) time.Time {

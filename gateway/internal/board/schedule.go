@@ -28,7 +28,7 @@ const (
 func (b *Board) schedule(ctx context.Context) error {
 	writer := false
 	for ctx.Err() == nil {
-		lead := b.terms.Lead
+		lead := b.terms.ahead()
 		var err error
 		if !writer {
 			lead /= 2
@@ -38,7 +38,7 @@ func (b *Board) schedule(ctx context.Context) error {
 			}
 		}
 		// A new generation is stored at once, whoever wrote last.
-		if last := b.newest(); err == nil && last.Generation >= queue.Generation(b.key()) {
+		if last := b.newest(); err == nil && last.Generation >= b.key().Generation() {
 			wait := time.Until(last.due(last.end())) - lead
 			if wait > 0 && !writer {
 				// These faults are a writer's, and end when another gateway takes over.
@@ -66,7 +66,7 @@ func (b *Board) schedule(ctx context.Context) error {
 // readTimeout keeps a read that went to a dying server from using up the lead. It
 // still allows for a cell of any size, at 10 MB a second.
 func (b *Board) readTimeout() time.Duration {
-	return b.terms.Lead/2 + time.Duration(b.size)*time.Second/10e6
+	return b.terms.ahead()/2 + time.Duration(b.size)*time.Second/10e6
 }
 
 // readAlong learns of pages that others wrote, or that we wrote without hearing back.
@@ -104,14 +104,14 @@ func (b *Board) write(ctx context.Context) error {
 	if last != nil {
 		p.seq, p.First, p.Cursor, p.Board, p.Generation = last.seq+1, last.end(), last.Cursor, last.Board, last.Generation
 		// The time at which the page should be written decides what it holds. The real one would show the load.
-		by = last.due(last.end()).Add(-b.terms.Lead)
+		by = last.due(last.end()).Add(-b.terms.ahead())
 	}
 	if p.Board == "" {
 		var id [16]byte
 		rand.Read(id[:])
 		p.Board = hex.EncodeToString(id[:])
 	}
-	p.Generation = max(p.Generation, queue.Generation(key))
+	p.Generation = max(p.Generation, key.Generation())
 	p.count = uint64(b.PageCells())
 	p.cells = make([]byte, 0, b.PageCells()*b.size)
 	for range p.count {
@@ -135,6 +135,8 @@ func (b *Board) write(ctx context.Context) error {
 	b.taking.Report(takeErr)
 	if taken.Lost > 0 {
 		b.losing.Report(errLost)
+	} else if taken.Cells > 0 {
+		b.losing.Report(nil)
 	}
 	if b.cells.Add(p.count) > p.count { // what the first page skips is downtime
 		b.pace.note(skipped, time.Now())
@@ -172,7 +174,7 @@ func (p *pace) note(skipped uint64, now time.Time) {
 // nextTick returns the tick at which the page after last begins. Ticks that
 // have passed are skipped and never made up for, so a stall leaves a gap and no burst.
 func (t Terms) nextTick(last *page, now time.Time) (tick, skipped uint64) {
-	fresh := t.tick(now.Add(t.Lead/2)) + 1
+	fresh := t.tick(now.Add(t.ahead()/2)) + 1
 	if last == nil {
 		return fresh, 0
 	}

@@ -191,7 +191,7 @@ func TestFileSizeLimit(t *testing.T) {
 // so that nothing stays mounted.
 func TestFullDisk(t *testing.T) {
 	t.Parallel()
-	const insideVar, noMount = "ACEGATE_TEST_NAMESPACE", "cannot mount a tmpfs"
+	const insideVar = "ACEGATE_TEST_NAMESPACE"
 	if os.Getenv(insideVar) == "" {
 		cmd := exec.CommandContext(t.Context(), os.Args[0], "-test.run=^TestFullDisk$", "-test.v")
 		cmd.Env = append(os.Environ(), insideVar+"=1", binaryVar+"="+binary)
@@ -208,14 +208,11 @@ func TestFullDisk(t *testing.T) {
 		}
 		return
 	}
+	t.Run("by the gateway", filledByTheGateway)
 	for name, restart := range map[string]bool{"running": false, "restarted": true} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			s, disk := diskSite(t), t.TempDir()
-			if err := unix.Mount("tmpfs", disk, "tmpfs", 0, "size=64m"); err != nil {
-				t.Skip(noMount, err)
-			}
-			t.Cleanup(func() { check(t, unix.Unmount(disk, unix.MNT_DETACH)) })
+			s, disk := diskSite(t), smallDisk(t)
 			s.data = filepath.Join(disk, "data")
 			ballast := filepath.Join(disk, "ballast")
 			fullDisk(s, restart, func(*rig.Gateway) {
@@ -225,4 +222,35 @@ func TestFullDisk(t *testing.T) {
 			}, func(*rig.Gateway) { check(t, os.Remove(ballast)) })
 		})
 	}
+}
+
+const noMount = "cannot mount a tmpfs"
+
+func smallDisk(t *testing.T) string {
+	disk := t.TempDir()
+	if err := unix.Mount("tmpfs", disk, "tmpfs", 0, "size=64m"); err != nil {
+		t.Skip(noMount, err)
+	}
+	t.Cleanup(func() { check(t, unix.Unmount(disk, unix.MNT_DETACH)) })
+	return disk
+}
+
+func filledByTheGateway(t *testing.T) {
+	t.Parallel()
+	s := newSiteOf(t, 256<<10, "--rate=100")
+	s.data = filepath.Join(smallDisk(t), "data")
+	g := s.start()
+	must(g.Await(`(?s)the disk cannot hold --retain.*storage fails`))(t)
+	g.Stop()
+	s.refuses(1, "lower --retain") // which must not use up the chance of the next start
+
+	g = s.start("--retain=20", "--rate=5")
+	end := s.head(g.URL + "/board").Number("Ace-Next")
+	s.deliver(g, s.seal("after"))
+	found := false
+	check(t, rig.Follow(t.Context(), g.URL, end, s.cellSize(), func(cell []byte) bool {
+		m, _ := s.Reader.Decrypt(nil, cell)
+		found = string(m) == "after"
+		return !found
+	}))
 }

@@ -41,7 +41,7 @@ func TestLanesShareOneBoardAndOneFilter(t *testing.T) {
 	if slices.Sort(messages); !slices.Equal(messages, []string{"once", "second"}) {
 		t.Errorf("the board has %q", messages)
 	}
-	if got := s.metric(g, `acegate_lane_cells_rejected_total{cause="replayed",lane="office"}`); got != 1 {
+	if got := s.rejected(g, "office", "replayed"); got != 1 {
 		t.Errorf("%v replays are counted", got)
 	}
 

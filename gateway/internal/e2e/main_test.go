@@ -143,8 +143,12 @@ type site struct {
 func newSite(t *testing.T, options ...string) *site { return newSiteOf(t, 64, options...) }
 
 func newSiteOf(t *testing.T, capacity int, options ...string) *site {
+	return newSiteWith(t, ace.Config{Capacity: capacity}, options...)
+}
+
+func newSiteWith(t *testing.T, c ace.Config, options ...string) *site {
 	dir := t.TempDir()
-	s := &site{System: must(rig.NewSystem(dir, 2, ace.Config{Capacity: capacity}))(t), t: t, options: options}
+	s := &site{System: must(rig.NewSystem(dir, 2, c))(t), t: t, options: options}
 	if !slices.Contains(options, "--nats") {
 		s.data = filepath.Join(dir, "data")
 	}
@@ -245,6 +249,11 @@ func (s *site) metric(g *rig.Gateway, name string) float64 {
 		s.t.Fatalf("no metric %s", name)
 	}
 	return value
+}
+
+func (s *site) rejected(g *rig.Gateway, lane, cause string) float64 {
+	s.t.Helper()
+	return s.metric(g, fmt.Sprintf("acegate_lane_cells_rejected_total{cause=%q,lane=%q}", cause, lane))
 }
 
 func wantReply(t *testing.T, r rig.Reply, status int, text string) {

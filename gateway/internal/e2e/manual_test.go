@@ -99,10 +99,19 @@ func TestSystemdUnit(t *testing.T) {
 	command, _, _ = strings.Cut(command, "\n")
 	s := newSite(t)
 	dir := filepath.Dir(s.KeyFile)
-	args := strings.Fields(strings.NewReplacer("%d", dir, "%S", dir, ":8473", ":0").Replace(command))
+	args := strings.Fields(strings.NewReplacer("/etc/acegate", dir, "/var/lib", dir, ":8473", ":0").Replace(command))
 	g := must(rig.StartGateway(binary, args...))(t)
 	reap(t, g.Process)
 	s.wantMessages(g)
+	for setting, want := range map[string]bool{
+		"ExecReload=/bin/kill -HUP $MAINPID": true,
+		"RestartPreventExitStatus=":          false, // a crash ends with 2
+		"LoadCredential=":                    false, // a reload would find the old key
+	} {
+		if strings.Contains(unit, "\n"+setting) != want {
+			t.Errorf("want %s in the unit: %v", setting, want)
+		}
+	}
 
 	if _, err := exec.LookPath("systemd-analyze"); err != nil {
 		t.Log("only the unit's command was checked:", err)

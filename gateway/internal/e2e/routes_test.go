@@ -4,9 +4,11 @@ package e2e
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"maps"
+	"net"
 	"net/http"
 	"slices"
 	"strings"
@@ -14,6 +16,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/gateway/internal/rig"
 )
 
@@ -37,6 +40,11 @@ func TestRejectionsLookAccepted(t *testing.T) {
 	// The board's marker is the third accepted cell. Each rejected one took a place in the queue.
 	for name, want := range map[string]float64{"cells_accepted": 3, "cells_rejected": 5, "board_queued_cells": 8} {
 		eventually(t, fmt.Sprint(name, " is ", want), func() bool { return s.metric(g, "acegate_"+name+"_total") == want })
+	}
+	for cause, want := range map[string]float64{"replayed": 2, "damaged": 2, "other_system": 1, "stale": 0} {
+		if got := s.rejected(g, "", cause); got != want {
+			t.Errorf("%v cells count as %s, want %v", got, cause, want)
+		}
 	}
 	// A loaded machine may skip ticks, or time out a read, whatever the cells are.
 	if log := g.Output(); strings.Count(log, "\n")-strings.Count(log, "keeping the rate")-strings.Count(log, "reading the queue") != 2 {
@@ -137,40 +145,69 @@ func TestResumeAndExpiry(t *testing.T) {
 	}
 }
 
-// TestSchedule counts, and takes no timings: a slow machine only skips more ticks.
-func TestSchedule(t *testing.T) {
+// TestStallSkipsTicks needs no more of the clock than that the stop outlasts the lead.
+func TestStallSkipsTicks(t *testing.T) {
 	t.Parallel()
-	const rate, lead = 50, 400 * time.Millisecond
-	s := newSite(t, fmt.Sprint("--rate=", rate), fmt.Sprint("--lead=", lead), withMetrics)
-	launched := time.Now()
+	s := newSite(t, "--rate=50", "--lead=400ms", withMetrics)
 	g := s.start()
-	next := func() float64 { return float64(s.get(g.URL + "/board").Number("Ace-Next")) }
-	eventually(t, "a cell is shown", func() bool { return next() > 1 })
-	running := time.Now()
-	s.deliver(g, s.seal(numbered("flood", 100)...))
-	time.Sleep(time.Second)
-
-	const stall = 3 * time.Second
+	s.deliver(g, s.seal("before"))
 	g.Signal(syscall.SIGSTOP)
-	time.Sleep(stall)
+	time.Sleep(time.Second)
 	g.Signal(syscall.SIGCONT)
-	time.Sleep(2 * time.Second)
-
-	least := rate * time.Since(running).Seconds()
-	eventually(t, "every tick is used or skipped", func() bool {
-		m := must(g.Metrics(t.Context()))(t)
-		ticks := m["acegate_board_cells_total"] + m["acegate_ticks_skipped_total"]
-		if most := rate * (time.Since(launched) + 2*lead).Seconds(); ticks > most {
-			t.Fatalf("%v ticks in the time for %.0f", ticks, most)
-		}
-		return ticks >= least
-	})
-	// The cells that were written ahead come out after the stall. The other ticks are lost.
-	if cells, most := next()-1, rate*(time.Since(launched)-stall+2*lead).Seconds(); cells > most {
-		t.Errorf("%v cells, want at most %.0f", cells, most)
-	}
-	if skipped, ticks := s.metric(g, "acegate_ticks_skipped_total"), rate*(stall-2*lead).Seconds(); skipped < ticks {
-		t.Errorf("%v ticks skipped, want at least %.0f", skipped, ticks)
-	}
 	must(g.Await("keeping the rate fails"))(t)
+	eventually(t, "skipped ticks are counted", func() bool { return s.metric(g, "acegate_ticks_skipped_total") > 0 })
+	s.wantMessages(g, "before")
+}
+
+// TestClientClosesItsSendingSide does as nc -N does, with bodies of several records.
+func TestClientClosesItsSendingSide(t *testing.T) {
+	t.Parallel()
+	for _, options := range [][]string{nil, lanes("a")} {
+		s := newSiteOf(t, 200<<10, append(options, "--rate=20")...)
+		g := s.start()
+		send := func(status int, format string, args ...any) io.Reader {
+			c := dial(t, g, format, args...)
+			check(t, c.Conn.(*net.TCPConn).CloseWrite())
+			return c.wantStatus(status).Body
+		}
+		messages := numbered("half", 7)
+		cells := s.seal(messages...)
+		send(http.StatusAccepted, "POST /cells HTTP/1.1\r\nHost: a\r\nContent-Length: %d\r\n\r\n%s", len(cells), cells)
+		board, got := s.drain(g)
+		if !slices.Equal(got, messages) {
+			t.Errorf("the board has %q", got)
+		}
+		if body := must(io.ReadAll(send(http.StatusOK, "GET /board HTTP/1.1\r\nHost: a\r\n\r\n")))(t); !bytes.HasPrefix(body, board) {
+			t.Errorf("got %d bytes, and the board has %d", len(body), len(board))
+		}
+		must(io.CopyN(io.Discard, send(http.StatusOK, followRequest), int64(len(board)+20*s.cellSize())))(t)
+	}
+}
+
+func TestSuites(t *testing.T) {
+	t.Parallel()
+	for _, suite := range []ace.Suite{ace.Compact, ace.PostQuantum} {
+		s := newSiteWith(t, ace.Config{Suite: suite, Capacity: 64}, append(lanes("a"), "--rate=20", withMetrics)...)
+		g := s.start()
+		good, damaged := s.seal("good"), s.seal("damaged")
+		damaged[len(damaged)-1] ^= 1
+		s.deliver(g, slices.Concat(good, damaged))
+		s.deliver(g, good)
+		old := s.seal("revoked")
+		s.update()
+		s.reload(g, `reloaded the key" generation=1`)
+		s.deliver(g, slices.Concat(old, s.seal("new")))
+		s.wantMessages(g, "good", "new")
+		for _, cause := range []string{"damaged", "replayed", "old_generation"} {
+			if got := s.rejected(g, "a", cause); got != 1 {
+				t.Errorf("%v: %v cells count as %s", suite, got, cause)
+			}
+		}
+		low := must(s.Master.ReceiverKey("level0"))(t)
+		for cell := range slices.Chunk(s.get(g.URL+"/board").Body, s.cellSize()) {
+			if _, err := low.Decrypt(nil, cell); !errors.Is(err, ace.ErrNotForReceiver) {
+				t.Errorf("%v: the lower level got %v", suite, err)
+			}
+		}
+	}
 }

@@ -82,6 +82,29 @@ func TestTLS(t *testing.T) {
 	if strings.Contains(g.Output(), "handshake") {
 		t.Error("the log names clients")
 	}
+	g.Stop()
+
+	g = s.start(append(lanes("a", "b,client-ca="+operators.file), "--tls-client-ca", clients.file)...)
+	a, b := g.Lanes["a"]+"/board", g.Lanes["b"]+"/board"
+	if !served(a, clients) || served(a, operators) || !served(b, operators) || served(b, clients) {
+		t.Error("each lane must admit the clients of its own authority alone")
+	}
+	// The server gets a new certificate, and lane a a new authority. Lane b's file is broken.
+	oldServers := servers
+	servers = newAuthority(t)
+	newCert, newKey := servers.issue()
+	newClients := newAuthority(t)
+	for from, to := range map[string]string{newCert: cert, newKey: key, newClients.file: clients.file} {
+		check(t, os.WriteFile(to, must(os.ReadFile(from))(t), 0o600))
+	}
+	check(t, os.WriteFile(operators.file, nil, 0o600))
+	s.reload(g, `(?s)TLS files in use stay.*holds no PEM.*reloaded the key`)
+	if !served(a, newClients) || served(a, clients) {
+		t.Error("lane a does not use the new files")
+	}
+	if servers = oldServers; !served(b, operators) || served(b, nil) {
+		t.Error("lane b has not kept its files")
+	}
 	s.refuses(1, "holds no PEM certificate", "--tls-client-ca", key)
 	s.refuses(1, "loading --tls-cert", "--tls-key", cert)
 }

@@ -123,8 +123,11 @@ func (j *Journal) watch() {
 		})
 	}
 	every(time.Second, func() {
-		if j.link.Load().conn.IsClosed() && j.connect() == nil {
+		conn := j.link.Load().conn
+		if conn.IsClosed() && j.connect() == nil {
 			j.log.Info("connected to NATS anew")
+		} else if conn.IsConnected() && conn.MaxPayload() < int64(j.sys.maxMessage()) && j.connect() == nil {
+			conn.Close() // only a new connection learns that the limit has been raised
 		}
 	})
 	for _, l := range j.logs() {

@@ -90,16 +90,13 @@ func (a *admission) whyUnopened(cell []byte) Outcome {
 		return Damaged
 	case !bytes.HasPrefix(system[:], named):
 		return OtherSystem
-	case generation < Generation(a.key):
+	case generation < a.key.Generation():
 		return OldGeneration
-	case generation > Generation(a.key):
+	case generation > a.key.Generation():
 		return NewerGeneration
 	}
 	return Damaged
 }
-
-// Generation returns a key's generation.
-func Generation(*ace.SanitizerKey) uint32 { return 0 }
 
 // Admit implements [ace.Filter].
 func (a *admission) Admit(replayID [32]byte, sent time.Time) bool {

@@ -47,7 +47,12 @@ func (l *Lane) commit(ctx context.Context, group []*batch) {
 		took = time.Since(attempt)
 		if errors.Is(err, journal.ErrConflict) {
 			time.Sleep(rand.N(time.Millisecond))
-			if readErr := q.ledger.readQueue(ctx); readErr != nil {
+			known := q.ledger.last.seq
+			readErr := q.ledger.readQueue(ctx)
+			if readErr == nil && q.ledger.last.seq == known {
+				readErr = q.ledger.passGap(ctx)
+			}
+			if readErr != nil {
 				err = readErr
 			}
 		}

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
+	"sort"
 	"sync"
 	"time"
 
@@ -29,6 +31,8 @@ const archiveBytes = 256 << 10
 type ledger struct {
 	queue, seen *journal.Log
 	now         func() time.Time
+	log         *slog.Logger
+	batch       uint64 // the most cells in a record
 
 	last     receipt   // the newest that is known
 	receipts []receipt // remembered, oldest first
@@ -43,9 +47,9 @@ type ledger struct {
 	forgotten time.Time      // when the newest forgotten cell was stored
 }
 
-func newLedger(j *journal.Journal, now func() time.Time) ledger {
+func newLedger(j *journal.Journal, c Config) ledger {
 	return ledger{
-		queue: j.Queue, seen: j.Seen, now: now,
+		queue: j.Queue, seen: j.Seen, now: c.Now, log: c.Log, batch: uint64(journal.Batch(c.Key().Params().SanitizedSize())),
 		backlog: &backlog{runs: map[string][]run{}}, ids: map[id]struct{}{}, sizes: map[string]int{},
 	}
 }
@@ -109,28 +113,41 @@ func (l *ledger) add(r receipt) {
 
 // load reads both logs, and checks that they fit each other.
 func (l *ledger) load(ctx context.Context) error {
-	before, err := l.queue.Bounds(ctx)
-	if err != nil {
-		return err
+	for _, step := range []func(context.Context) error{l.readSeen, l.readQueue, l.passGap} {
+		if err := step(ctx); err != nil {
+			return err
+		}
 	}
-	if err := errors.Join(l.readSeen(ctx), l.readQueue(ctx)); err != nil {
-		return err
-	}
-	after, err := l.queue.Bounds(ctx)
-	switch {
-	case err != nil:
-		return err
-	case before.First > l.last.seq+1:
-		return l.errLacks(before.First)
-	case after.Last < l.last.seq:
+	bounds, err := l.queue.Bounds(ctx)
+	if err == nil && bounds.Last < l.last.seq {
 		return fmt.Errorf("%w: the queue ends at record %d, and had %d; restore all three streams from one moment",
-			journal.ErrRolledBack, after.Last, l.last.seq)
+			journal.ErrRolledBack, bounds.Last, l.last.seq)
 	}
-	return nil
+	return err
 }
 
-func (l *ledger) errLacks(next uint64) error {
-	return fmt.Errorf("the replay filter lacks records %d to %d of the queue: restore all three streams from one moment", l.last.seq+1, next-1)
+// passGap goes on to the queue's oldest record, if the next one is gone. Its receipt
+// is then in the seen log, unless something other than a gateway removed it.
+func (l *ledger) passGap(ctx context.Context) error {
+	queue, err := l.queue.Bounds(ctx)
+	if err != nil || queue.First <= l.last.seq+1 {
+		return err
+	}
+	seen, err := l.seen.Bounds(ctx)
+	if err == nil {
+		err = l.readSeen(ctx)
+	}
+	if err != nil || queue.First <= l.last.seq+1 {
+		return err
+	}
+	if seen.First <= seen.Last && l.archived().seq < seen.Last {
+		return errors.New("the replica of the seen log lags")
+	}
+	missing := queue.First - 1 - l.last.seq
+	l.log.Error("records have vanished from the queue: their cells may be lost, or may pass a second time", "records", missing)
+	// New cells must get places after all that those records can have held.
+	l.last = receipt{seq: queue.First - 1, total: l.last.total + missing*l.batch}
+	return nil
 }
 
 // readQueue learns what was queued since the last call.
@@ -143,11 +160,11 @@ func (l *ledger) readQueue(ctx context.Context) error {
 			return err
 		}
 		if record.Seq > l.last.seq+1 {
-			if err := l.readSeen(ctx); err != nil {
+			if err := l.passGap(ctx); err != nil {
 				return err
 			}
 			if record.Seq > l.last.seq+1 {
-				return l.errLacks(record.Seq)
+				return fmt.Errorf("the queue lacks records %d to %d", l.last.seq+1, record.Seq-1)
 			}
 		}
 		r, _, err := parseRecord(record)
@@ -203,11 +220,14 @@ func (l *ledger) indexForgotten(ctx context.Context, end uint64) error {
 
 // archive copies to the seen log the receipts that it lacks.
 func (l *ledger) archive(ctx context.Context) error {
-	for l.archived().through < l.last.seq {
+	for {
 		a := l.archived()
+		first := sort.Search(len(l.receipts), func(i int) bool { return l.receipts[i].seq > a.through })
+		if first == len(l.receipts) {
+			return nil
+		}
 		var data []byte
-		// Receipts that are not archived are neither forgotten nor skipped.
-		for _, r := range l.receipts[len(l.receipts)-int(l.last.seq-a.through):] {
+		for _, r := range l.receipts[first:] {
 			if data, a.through = r.appendTo(data), r.seq; len(data) > archiveBytes {
 				break
 			}
@@ -220,7 +240,6 @@ func (l *ledger) archive(ctx context.Context) error {
 		}
 		l.archives = append(l.archives, a)
 	}
-	return nil
 }
 
 // forget drops the receipts that are archived and older than Memory, here and in

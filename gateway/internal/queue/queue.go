@@ -59,7 +59,7 @@ func Open(ctx context.Context, j *journal.Journal, c Config) (*Queue, error) {
 		lanes:      map[string]*Lane{},
 		workers:    make(chan struct{}, max(1, c.Workers)),
 		turn:       make(chan struct{}, 1),
-		ledger:     newLedger(j, c.Now),
+		ledger:     newLedger(j, c),
 		reading:    map[string]stored{},
 		writing:    alarm.New(c.Log, "writing the queue"),
 		tidying:    alarm.New(c.Log, "tidying the queue"),

@@ -40,9 +40,7 @@ func parseQuery(raw string) (from uint64, follow bool, err error) {
 
 func (l *Lane) getBoard(w *exchange, r *http.Request) {
 	g := l.gateway
-	w.Header().Set("Ace-System", fmt.Sprintf("%x", g.Params.Fingerprint()))
-	w.Header().Set("Ace-Board", g.Board.ID())
-	setNumber(w, "Ace-Generation", uint64(g.Board.Generation()))
+	g.identify(w)
 	setNumber(w, "Ace-Max-Cells", uint64(l.maxCells()))
 	setNumber(w, "Ace-Rate", g.Board.Rate())
 	w.Header().Set("X-Accel-Buffering", "no")

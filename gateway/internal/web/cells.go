@@ -47,6 +47,7 @@ func (l *Lane) postCells(w *exchange, r *http.Request) {
 		sending, err = true, l.receive(w, announced, room)
 	}
 	room.release(announced)
+	g.identify(w) // only now, so that a sender learns of a reload that came between its cells
 	if err == nil {
 		w.WriteHeader(http.StatusAccepted)
 		return

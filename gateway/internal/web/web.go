@@ -4,6 +4,7 @@ package web
 
 import (
 	"context"
+	"fmt"
 	"net/http"
 	"strconv"
 	"sync/atomic"
@@ -85,6 +86,13 @@ func (l *Lane) maxCells() int {
 		return 0
 	}
 	return l.queue.Limit()
+}
+
+// identify tells a client whether its keys and its place on the board are still good.
+func (g *Gateway) identify(w http.ResponseWriter) {
+	w.Header().Set("Ace-System", fmt.Sprintf("%x", g.Params.Fingerprint()))
+	w.Header().Set("Ace-Board", g.Board.ID())
+	setNumber(w, "Ace-Generation", uint64(g.Board.Admits()))
 }
 
 func setNumber(w http.ResponseWriter, header string, n uint64) {
