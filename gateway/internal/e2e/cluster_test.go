@@ -30,8 +30,9 @@ type node struct {
 	address string
 }
 
-func newNode(t *testing.T, listen, more string) *node {
-	dir := t.TempDir()
+func newNode(t *testing.T, listen, more string) *node { return newNodeIn(t, t.TempDir(), listen, more) }
+
+func newNodeIn(t *testing.T, dir, listen, more string) *node {
 	n := &node{t: t, config: filepath.Join(dir, "nats.conf")}
 	config := fmt.Sprintf("listen: %s\njetstream { store_dir: %q, sync_interval: always }\n%s\n", listen, dir, more)
 	check(t, os.WriteFile(n.config, []byte(config), 0o600))

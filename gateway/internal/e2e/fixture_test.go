@@ -12,6 +12,7 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
+	"slices"
 	"sync"
 	"testing"
 	"time"
@@ -30,6 +31,7 @@ var newFixture = flag.String("write-fixture", "", "add a data folder of this rel
 //	master.key     its system
 //	board          the cells that it had shown
 //	sealed, time   the first cell as it was sent, and when
+//	id             from format 2 on: the board's id. The folder then has two lanes, and generation 1.
 var fixtureMessages = numbered("fixture", 20)
 
 func TestFixtures(t *testing.T) {
@@ -42,11 +44,12 @@ func TestFixtures(t *testing.T) {
 		t.Fatal("no fixtures")
 	}
 	for _, name := range names {
-		t.Run(filepath.Base(name), func(t *testing.T) { openFixture(t, name) })
+		t.Run(filepath.Base(name), func(t *testing.T) { openFixture(t, name, false) })
+		t.Run(filepath.Base(name)+" on a server, with new lanes", func(t *testing.T) { openFixture(t, name, true) })
 	}
 }
 
-func openFixture(t *testing.T, name string) {
+func openFixture(t *testing.T, name string, external bool) {
 	dir := t.TempDir()
 	archive := must(zip.OpenReader(name))(t)
 	check(t, errors.Join(os.CopyFS(dir, archive), archive.Close()))
@@ -65,11 +68,29 @@ func openFixture(t *testing.T, name string) {
 		t.Errorf("after a replay: %+v", got)
 	}
 
-	g := s.start()
-	if !bytes.HasPrefix(s.get(g.URL+"/board?from=1").Body, read("board")) {
+	if external {
+		// A gateway makes the same streams on a server as in its own folder.
+		s.options = append(lanes("new", "b"), "--nats", "nats://"+newNodeIn(t, s.data, "127.0.0.1:-1", "").address)
+		s.data = ""
+	}
+	g := s.start(withMetrics)
+	r := s.get(g.URL + "/board?from=1")
+	if !bytes.HasPrefix(r.Body, read("board")) {
 		t.Error("the board has changed")
 	}
-	s.wantMessages(g, fixtureMessages...)
+	eventually(t, "the queue is empty", func() bool { return s.metric(g, "acegate_queue_cells") == 0 })
+	_, got := s.drain(g)
+	want := slices.Clone(fixtureMessages)
+	if id, err := os.ReadFile(filepath.Join(dir, "id")); err == nil {
+		if r.Header.Get("Ace-Board") != string(id) || r.Number("Ace-Generation") != 1 {
+			t.Errorf("the headers are %v, and the id was %s", r.Header, id)
+		}
+		slices.Sort(got) // lanes overtake each other
+		slices.Sort(want)
+	}
+	if !slices.Equal(got, want) {
+		t.Errorf("the board has %q, want %q", got, want)
+	}
 }
 
 // replayAt submits a cell to the folder's queue, under a clock at which its minute passes.
@@ -87,17 +108,21 @@ func (s *site) replayAt(now time.Time, cell []byte) queue.Stats {
 	defer cancel()
 	running.Go(func() { q.Run(ctx) })
 	must(q.Lane("").Submit(ctx, cell, 0, time.Now()))(t)
+	if q.Lane("").Count(queue.Replayed) != 1 {
+		t.Error("the cell was not taken for a replay")
+	}
 	return q.Stats()
 }
 
 func writeFixture(t *testing.T, name string) {
-	s := newSite(t, "--rate=2")
+	s := newSite(t, append(lanes("a", "b"), "--rate=1")...)
+	s.update()
 	dir := filepath.Dir(s.KeyFile)
 	write := func(name string, data []byte) { check(t, os.WriteFile(filepath.Join(dir, name), data, 0o600)) }
 	g := s.start()
 	for i, m := range fixtureMessages {
 		cell := s.seal(m)
-		if s.deliver(g, cell); i == 0 {
+		if s.deliver(g.Lane([]string{"a", "b", "b"}[i%3]), cell); i == 0 {
 			write("sealed", cell)
 			write("time", must(time.Now().UTC().MarshalText())(t))
 		}
@@ -110,6 +135,8 @@ func writeFixture(t *testing.T, name string) {
 	})
 	g.Stop()
 	write("board", board.Body)
+	write("id", []byte(board.Header.Get("Ace-Board")))
+	check(t, os.Remove(filepath.Join(s.data, "acegate-reserve"))) // 8 MiB of noise
 	write("master.key", must(s.Master.MarshalText())(t))
 	f := must(os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644))(t)
 	w := zip.NewWriter(f)
