@@ -3,7 +3,7 @@
 //	go run ./paillier
 //
 // Branches and addresses in a kernel depend only on its pointer and length
-// arguments. docs/paillier.md explains the algorithms.
+// arguments. docs/arithmetic.md explains the algorithms.
 package main
 
 import (

@@ -15,7 +15,7 @@ import (
 type speedReport = document[row]
 
 // A row is one operation, measured. With several threads, times are the wall time
-// divided by the work of all. docs/acebench.md defines each field.
+// divided by the work of all. docs/acebench.md lists the fields.
 type row struct {
 	Operation string    `json:"operation"`
 	Suite     ace.Suite `json:"suite"`
