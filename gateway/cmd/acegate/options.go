@@ -151,8 +151,14 @@ func (o *options) space(cellSize int) journal.Space {
 	}
 }
 
-// buildVersion returns the commit that the go command recorded, since acegate is built from a clone.
+// release is set by the linker, for the archives.
+var release string
+
+// buildVersion returns the release, or the commit that the go command recorded in a clone.
 func buildVersion() string {
+	if release != "" {
+		return release
+	}
 	if info, ok := debug.ReadBuildInfo(); ok {
 		for _, s := range info.Settings {
 			if s.Key == "vcs.revision" {

@@ -108,8 +108,11 @@ func (g *Gateway) Metrics(ctx context.Context) (map[string]float64, error) {
 	return metrics, nil
 }
 
-// client ignores any proxy in the environment.
-var client = &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: 128}}
+// The clients ignore any proxy in the environment.
+var (
+	client = &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: 128}}
+	oneOff = &http.Client{Transport: &http.Transport{DisableKeepAlives: true}}
+)
 
 // A Reply is a whole response.
 type Reply struct {
@@ -129,11 +132,20 @@ func Do(ctx context.Context, method, url string, body []byte) (Reply, error) {
 	return Stream(ctx, method, url, bytes.NewReader(body))
 }
 
+// DoOnce is Do without a body, on a connection of its own.
+func DoOnce(ctx context.Context, method, url string) (Reply, error) {
+	return exchange(ctx, oneOff, method, url, nil)
+}
+
 // Stream is Do for a body whose length may be unknown.
 func Stream(ctx context.Context, method, url string, body io.Reader) (Reply, error) {
+	return exchange(ctx, client, method, url, body)
+}
+
+func exchange(ctx context.Context, client *http.Client, method, url string, body io.Reader) (Reply, error) {
 	ctx, cancel := context.WithTimeout(ctx, Patience)
 	defer cancel()
-	resp, err := send(ctx, method, url, body)
+	resp, err := send(ctx, client, method, url, body)
 	if err != nil {
 		return Reply{}, err
 	}
@@ -141,7 +153,7 @@ func Stream(ctx context.Context, method, url string, body io.Reader) (Reply, err
 	return Reply{resp.StatusCode, resp.Header, data}, errors.Join(err, resp.Body.Close())
 }
 
-func send(ctx context.Context, method, url string, body io.Reader) (*http.Response, error) {
+func send(ctx context.Context, client *http.Client, method, url string, body io.Reader) (*http.Response, error) {
 	req, err := http.NewRequestWithContext(ctx, method, url, body)
 	if err != nil {
 		return nil, err
@@ -152,7 +164,7 @@ func send(ctx context.Context, method, url string, body io.Reader) (*http.Respon
 // Follow calls each with the board's cells from a number on, until it returns false.
 // The error is io.EOF if the gateway ended the response cleanly.
 func Follow(ctx context.Context, url string, from uint64, size int, each func(cell []byte) bool) error {
-	resp, err := send(ctx, http.MethodGet, url+"/board?follow=1&from="+strconv.FormatUint(from, 10), nil)
+	resp, err := send(ctx, client, http.MethodGet, url+"/board?follow=1&from="+strconv.FormatUint(from, 10), nil)
 	if err != nil {
 		return err
 	}

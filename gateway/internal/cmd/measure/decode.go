@@ -5,19 +5,27 @@ package main
 import (
 	"math"
 	"slices"
+	"sort"
 )
 
-// errorRate returns how often a receiver misreads a bit from its features. Each
-// half of the run is decoded by a logistic regression that was fitted to the other.
-func errorRate(features [][]float64, bits []bool) float64 {
-	x, half, wrong := ranks(features), len(bits)/2, 0
-	weights := [2][]float64{fit(x[half:], bits[half:]), fit(x[:half], bits[:half])}
-	for i, bit := range bits {
-		if dot(weights[min(i/half, 1)], x[i]) > 0 != bit {
-			wrong++
+// blocks is how many pieces a run is decoded in.
+const blocks = 10
+
+// errorRate returns how often a receiver misreads a bit from its features, and of how
+// many bits. Each block but the first is decoded by a logistic regression that was fitted
+// to those before it. So with no leak, each guess is an independent toss of a coin.
+func errorRate(features [][]float64, bits []bool) (rate float64, n int) {
+	x, wrong := ranks(features), 0
+	for block := 1; block < blocks; block++ {
+		start, end := len(bits)*block/blocks, len(bits)*(block+1)/blocks
+		weights := fit(x[:start], bits[:start])
+		for i := start; i < end; i, n = i+1, n+1 {
+			if dot(weights, x[i]) > 0 != bits[i] {
+				wrong++
+			}
 		}
 	}
-	return float64(wrong) / float64(len(bits))
+	return float64(wrong) / float64(n), n
 }
 
 // ranks replaces each value by its rank in its column, scaled to [−1, 1], so that
@@ -35,16 +43,17 @@ func ranks(features [][]float64) [][]float64 {
 		slices.Sort(column)
 		for i, row := range features {
 			below, _ := slices.BinarySearch(column, row[j])
-			x[i] = append(x[i], 2*float64(below)/float64(len(column))-1)
+			notAbove := sort.Search(len(column), func(k int) bool { return column[k] > row[j] })
+			x[i] = append(x[i], float64(below+notAbove)/float64(len(column))-1)
 		}
 	}
 	return x
 }
 
-// fit runs gradient descent.
+// fit runs gradient descent. It stops early, which keeps useless features from gaining weight.
 func fit(x [][]float64, bits []bool) []float64 {
 	weights := make([]float64, len(x[0]))
-	for range 1000 {
+	for range 100 {
 		before := slices.Clone(weights)
 		for i, row := range x {
 			miss := -1 / (1 + math.Exp(-dot(before, row)))

@@ -17,7 +17,8 @@ func TestDecoder(t *testing.T) {
 			bit := random.IntN(2)
 			bits[i], features[i] = bit == 1, []float64{random.NormFloat64(), 7, random.NormFloat64() + shift*float64(bit)}
 		}
-		if got, best := errorRate(features, bits), math.Erfc(shift/2/math.Sqrt2)/2; math.Abs(got-best) > 0.035 {
+		got, n := errorRate(features, bits)
+		if best := math.Erfc(shift/2/math.Sqrt2) / 2; n != 1800 || math.Abs(got-best) > 0.035 {
 			t.Errorf("shift %v: error rate %.3f, and the best is %.3f", shift, got, best)
 		}
 	}

@@ -1,6 +1,7 @@
 //go:build linux
 
-// Measure prints the tables of docs/gateway.md. Run it inside gateway/, on a quiet machine:
+// Measure prints the gateway's tables for docs/performance.md, and fails if a target is
+// missed. Run it inside gateway/, on a quiet machine:
 //
 //	go run ./internal/cmd/measure
 package main
@@ -37,16 +38,17 @@ func main() {
 	only := flag.String("only", "", "measure only the `rate` or only the channel")
 	parent := flag.String("dir", "", "keep data under this `folder`, on the disk to measure (default the temporary one)")
 	scale := flag.Float64("scale", 1, "multiply every duration by this `factor`")
+	rate := flag.Int("rate", 1000, "the `cells` a second that four lanes must hold")
 	flag.Parse()
-	if *only != "" && *only != "rate" && *only != "channel" || *scale < 0.1 || flag.NArg() > 0 {
-		log.Fatal("-only takes rate or channel, and -scale at least 0.1")
+	if *only != "" && *only != "rate" && *only != "channel" || *scale < 0.1 || *rate < 4 || flag.NArg() > 0 {
+		log.Fatal("-only takes rate or channel, -scale at least 0.1, and -rate at least 4")
 	}
-	if err := run(*only, *parent, *scale); err != nil {
+	if err := run(*only, *parent, *scale, *rate); err != nil {
 		log.Fatal(err)
 	}
 }
 
-func run(only, parent string, scale float64) (err error) {
+func run(only, parent string, scale float64, rate int) (err error) {
 	b := &bench{scale: scale}
 	if b.dir, err = os.MkdirTemp(parent, "acegate"); err != nil {
 		return err
@@ -61,7 +63,7 @@ func run(only, parent string, scale float64) (err error) {
 	}
 	fmt.Printf("%s, %d cores, `%s` back end, %s.\n", cpuName(), runtime.NumCPU(), ace.Backend(), runtime.Version())
 	if only != "channel" {
-		err = b.measureRate()
+		err = b.measureRate(rate)
 	}
 	if only != "rate" {
 		err = errors.Join(err, b.measureChannels())

@@ -40,40 +40,46 @@ func runSender(args []string) error {
 	if err = errors.Join(err, json.Unmarshal(data, &s)); err != nil {
 		return err
 	}
-	const connections = 4
+	junk := make([]byte, 1<<20+1) // no whole number of cells
+	ctx := context.Background()
 	failed := make(chan error)
-	for range connections {
-		go func() {
-			if err := s.transmit(); err != nil {
+	// An answer takes about a symbol, so the flood starts requests by the clock and does
+	// not wait for them. Together they use up the lane's intake, requests and bandwidth.
+	for _, flood := range []struct {
+		perSecond time.Duration
+		do        func() (rig.Reply, error)
+	}{
+		{40, func() (rig.Reply, error) { return rig.Do(ctx, http.MethodPost, s.URL+"/cells", s.Cells) }},
+		{30, func() (rig.Reply, error) { return rig.Do(ctx, http.MethodPost, s.URL+"/cells", junk) }},
+		{100, func() (rig.Reply, error) { return rig.DoOnce(ctx, http.MethodHead, s.URL+"/board") }},
+		{20, func() (rig.Reply, error) { return rig.Reply{}, s.readOldCells(ctx) }},
+	} {
+		go s.transmit(time.Second/flood.perSecond, func() {
+			if _, err := flood.do(); err != nil {
 				failed <- err
 			}
-		}()
+		})
 	}
 	select {
 	case err := <-failed:
 		return err
-	case <-time.After(time.Until(s.at(len(s.Bits))) + rig.Patience):
+	case <-time.After(time.Until(s.at(len(s.Bits))) + 2*rig.Patience):
 		return errors.New("the sender was not stopped")
 	}
 }
 
-func (s *signal) transmit() error {
+// transmit starts a request after each gap, during the ones.
+func (s *signal) transmit(gap time.Duration, request func()) {
 	for i, bit := range s.Bits {
-		time.Sleep(time.Until(s.at(i)))
-		for bit && time.Now().Before(s.at(i+1)) {
-			if err := post(context.Background(), s.URL, s.Cells); err != nil {
-				return err
-			}
+		for at := s.at(i); bit && at.Before(s.at(i+1)); at = at.Add(gap) {
+			time.Sleep(time.Until(at))
+			go request()
 		}
 	}
-	return nil
 }
 
-// post takes a full queue for an answer, since that too is a gateway at work.
-func post(ctx context.Context, url string, cells []byte) error {
-	r, err := rig.Do(ctx, http.MethodPost, url+"/cells", cells)
-	if err == nil && r.Status != http.StatusAccepted && r.Status != http.StatusServiceUnavailable {
-		return fmt.Errorf("status %d: %s", r.Status, r.Body)
-	}
+// readOldCells reads about the last second of the board, most of it from the disk.
+func (s *signal) readOldCells(ctx context.Context) error {
+	_, err := rig.Do(ctx, http.MethodGet, fmt.Sprint(s.URL, "/board?from=", 150+int(time.Since(s.Start)/tick)), nil)
 	return err
 }
