@@ -19,7 +19,7 @@ type Config struct {
 	// RetryFor is how long requests may fail in a row. 0 means no limit once a
 	// gateway has answered or when following, and ten seconds before that.
 	RetryFor time.Duration
-	// Parallel lends cores for sealing and opening cells.
+	// Parallel lends cores for sealing and opening cells. It may be called from another goroutine.
 	Parallel ace.Parallel
 	// Warn, if set, is told of each problem that does not stop the work. It runs on the
 	// caller's goroutine. Names in its errors are quoted, so they are safe to print.

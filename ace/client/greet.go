@@ -15,7 +15,9 @@ const (
 	maxSkew  = 4 * time.Minute
 )
 
-// trustFor is how long one comparison with the gateway stands. After a longer pause its key may have changed.
+// trustFor is how long one comparison with a nearby gateway stands, since its key may change
+// during a pause. Asking a slower one again would delay a lone line, and its answer to
+// the cells shows a change all the same.
 const trustFor = time.Second
 
 // connect greets until that succeeds, or sets o.err.
@@ -33,7 +35,7 @@ func (o *outbox) connect(ctx context.Context) {
 // greet checks the gateway in use before it is sent any cell, unless it has just agreed with us.
 func (o *outbox) greet(ctx context.Context) error {
 	start := time.Now()
-	if start.Sub(o.checked) < trustFor {
+	if !o.checked.IsZero() && (!o.nearby || start.Sub(o.checked) < trustFor) {
 		return nil
 	}
 	o.checked = time.Time{}
@@ -42,6 +44,7 @@ func (o *outbox) greet(ctx context.Context) error {
 		return err
 	}
 	defer a.close()
+	o.nearby = time.Since(start) < linger
 	if a.StatusCode != http.StatusOK {
 		return a.refusal()
 	}
@@ -71,16 +74,16 @@ func (o *outbox) compare(a *answer, start time.Time) error {
 	p, generation := o.key.Params(), o.key.Info().Generation
 	o.board = cmp.Or(o.board, id.board)
 	// The least skew that fits: a slow answer must not pass for a wrong clock.
-	o.skew = max(time.Until(o.date), min(o.date.Sub(start), 0)).Truncate(time.Second)
+	skew := max(time.Until(o.date), min(o.date.Sub(start), 0)).Truncate(time.Second)
 	switch {
 	case !id.serves(p):
 		err = id.errOtherSystem(a.gateway, p)
 	case id.generation != generation:
 		err = fmt.Errorf("%w: the key is of generation %d, and %s takes generation %d", ErrGeneration, generation, a.gateway, id.generation)
-	case o.skew > maxSkew:
-		err = fmt.Errorf("%w: this machine is %v behind %s, and the limit is %v", ErrClock, o.skew, a.gateway, maxSkew)
-	case o.skew < -maxSkew:
-		err = fmt.Errorf("%w: this machine is %v ahead of %s, and the limit is %v", ErrClock, -o.skew, a.gateway, maxSkew)
+	case skew > maxSkew:
+		err = fmt.Errorf("%w: this machine is %v behind %s, and the limit is %v", ErrClock, skew, a.gateway, maxSkew)
+	case skew < -maxSkew:
+		err = fmt.Errorf("%w: this machine is %v ahead of %s, and the limit is %v", ErrClock, -skew, a.gateway, maxSkew)
 	case id.board != o.board:
 		err = fmt.Errorf("%s has another board than at the start, so what was sent until now may be lost", a.gateway)
 	default:

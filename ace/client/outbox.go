@@ -5,19 +5,19 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"net/http"
 	"slices"
 	"sync/atomic"
 	"time"
 
 	"github.com/acecore/acecore/internal/cell"
-	"github.com/acecore/acecore/internal/flat"
 )
 
 // A request starts small. It doubles while answers are quick, and halves when they are slow or refusals.
 const (
 	firstRequestCells       = 16
-	maxRequestBytes         = 8 << 20
+	maxRequestBytes         = 16 << 20 // which a gateway still reads to its end when it refuses them
 	quickAnswer, slowAnswer = 2 * time.Second, 8 * time.Second
 )
 
@@ -31,17 +31,16 @@ type outbox struct {
 	link *link
 	err  error // final
 
-	frames   []frame
-	data     []byte    // of the frames, each at a multiple of the capacity
-	sealed   []byte    // cells for the first frames
-	sealedAt time.Time // no later than the oldest of them
+	frames []frame
+	data   []byte // of the frames, each at a multiple of the capacity
+	window []byte // memory for a [sealer]
 
 	limit, ceiling int // the cells in a request: now, and at most
 
-	checked time.Time     // when the gateway in use last agreed with us; zero after a failure
-	board   string        // of the first gateway that answered
-	date    time.Time     // on the gateway's clock, at its last answer
-	skew    time.Duration // how far the gateway's clock is ahead of ours
+	checked time.Time // when the gateway in use last agreed with us; zero after a failure
+	nearby  bool      // its last greeting took less than a piece lingers
+	board   string    // of the first gateway that answered
+	date    time.Time // on the gateway's clock, at its last answer
 
 	files, bytes atomic.Int64 // acknowledged
 }
@@ -55,8 +54,8 @@ type frame struct {
 }
 
 func newOutbox(key cell.Sender, l *link) *outbox {
-	ceiling := max(maxRequestBytes/key.Params().SealedSize, 1)
-	return &outbox{key: key, link: l, limit: min(firstRequestCells, ceiling), ceiling: ceiling}
+	p := key.Params()
+	return &outbox{key: key, link: l, limit: min(firstRequestCells, windowCells(p)), ceiling: max(maxRequestBytes/p.SealedSize, 1)}
 }
 
 // add queues a frame, and sends all if they now fill a request.
@@ -94,9 +93,6 @@ func (o *outbox) attempt(ctx context.Context) error {
 		return err
 	}
 	start, count := time.Now(), min(o.limit, len(o.frames))
-	if err := o.seal(count); err != nil {
-		return err
-	}
 	err := o.post(ctx, count)
 	s, passing := errors.AsType[setback](err)
 	switch took := time.Since(start); {
@@ -114,41 +110,13 @@ func (o *outbox) attempt(ctx context.Context) error {
 	return err
 }
 
-// seal makes sure that the first count frames have fresh cells. It keeps those that it
-// can, since the gateway passes a repeated cell only once.
-func (o *outbox) seal(count int) error {
-	p := o.key.Params()
-	// Round drops the monotonic clock, which stands still while a laptop sleeps.
-	if now := time.Now().Round(0); len(o.sealed) == 0 || (now.Sub(o.sealedAt)+o.skew).Abs() > maxSkew {
-		o.sealed, o.sealedAt = o.sealed[:0], now
-	}
-	// A task is a chunk of one parcel's frames.
-	first := len(o.sealed) / p.SealedSize
-	var starts []int
-	for i := first; i < count; i++ {
-		if i == first || o.frames[i-1].last || i-starts[len(starts)-1] == p.WriteChunk {
-			starts = append(starts, i)
-		}
-	}
-	starts = append(starts, count)
-	o.sealed = append(o.sealed, make([]byte, max(count-first, 0)*p.SealedSize)...)
-	errs := make([]error, len(starts)-1)
-	err := cell.Parallel(o.link.Parallel).Chunks(len(errs), 1, func(task, _ int) {
-		from, to := starts[task], starts[task+1]
-		head, tail := o.frames[from], o.frames[to-1]
-		data := o.data[from*p.Capacity : (to-1)*p.Capacity+tail.size]
-		frames := cell.Frames{Key: head.parcel.key, Index: head.index, Data: data, Last: tail.last}
-		errs[task] = cell.Encrypt(o.key, flat.Span(o.sealed, from, to, p.SealedSize), frames, nil)
-	})
-	return cmp.Or(err, errors.Join(errs...))
-}
-
 // post returns nil if the gateway has stored the first count cells, and had no reason to reject them.
 func (o *outbox) post(ctx context.Context, count int) error {
+	cells := newSealer(o, count)
 	start := time.Now()
-	a, err := o.link.do(ctx, http.MethodPost, "cells", "", o.sealed[:count*o.key.Params().SealedSize])
+	a, err := o.link.do(ctx, http.MethodPost, "cells", "", &io.LimitedReader{R: cells, N: int64(count * o.key.Params().SealedSize)})
 	if err != nil {
-		return err
+		return cmp.Or(cells.failed, err)
 	}
 	defer a.close()
 	switch {
@@ -168,7 +136,7 @@ func (o *outbox) post(ctx context.Context, count int) error {
 	} else {
 		err = o.compare(a, start)
 	}
-	if err == nil && o.date.Sub(o.sealedAt) >= cellLife {
+	if err == nil && o.date.Sub(cells.start) >= cellLife {
 		return setback{error: fmt.Errorf("%s answered so late that the cells may have been stale", a.gateway)}
 	}
 	return err
@@ -185,8 +153,6 @@ func (o *outbox) remove(count int) {
 			}
 		}
 	}
-	p := o.key.Params()
 	o.frames = slices.Delete(o.frames, 0, count)
-	o.data = slices.Delete(o.data, 0, count*p.Capacity)
-	o.sealed = slices.Delete(o.sealed, 0, count*p.SealedSize)
+	o.data = slices.Delete(o.data, 0, count*o.key.Params().Capacity)
 }

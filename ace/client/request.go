@@ -1,7 +1,6 @@
 package client
 
 import (
-	"bytes"
 	"context"
 	"encoding/hex"
 	"errors"
@@ -35,20 +34,20 @@ type answer struct {
 	upload   *upload
 }
 
-// do makes one request. The caller must close the answer, and may then change body.
-func (l *link) do(ctx context.Context, method, path, query string, body []byte) (*answer, error) {
+// do makes one request. The caller must close the answer, after which body is no longer read.
+func (l *link) do(ctx context.Context, method, path, query string, body *io.LimitedReader) (*answer, error) {
 	a := &answer{gateway: l.name()}
 	a.ctx, a.cancel = context.WithCancelCause(ctx)
 	a.watchdog = time.AfterFunc(stallTimeout, func() { a.cancel(errStalled) })
 	defer a.watchdog.Stop()
-	a.upload = &upload{data: bytes.NewReader(body), watchdog: a.watchdog}
+	a.upload = &upload{data: body, watchdog: a.watchdog}
 
 	u := l.urls[0].JoinPath(path)
 	u.RawQuery = query
 	request, err := http.NewRequestWithContext(a.ctx, method, u.String(), nil)
 	if err == nil {
 		if body != nil {
-			request.Body, request.ContentLength = io.NopCloser(a.upload), int64(len(body))
+			request.Body, request.ContentLength = io.NopCloser(a.upload), body.N
 			request.Header.Set("Content-Type", "application/octet-stream")
 		}
 		a.Response, err = l.client.Do(request)
@@ -93,7 +92,7 @@ func (a *answer) close() {
 // failed, so it is detached before its memory is used again.
 type upload struct {
 	mu       sync.Mutex
-	data     *bytes.Reader // nil once it is detached
+	data     io.Reader // nil once it is detached
 	watchdog *time.Timer
 }
 
@@ -103,7 +102,7 @@ func (u *upload) Read(p []byte) (int, error) {
 	if u.data == nil {
 		return 0, io.ErrClosedPipe
 	}
-	u.watchdog.Reset(stallTimeout)
+	defer u.watchdog.Reset(stallTimeout)
 	return u.data.Read(p)
 }
 

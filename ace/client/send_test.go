@@ -221,7 +221,7 @@ func TestLostAnswersRepeatNothing(t *testing.T) {
 			switch n % 4 {
 			case 1:
 				return nil, errCut
-			case 2: // long enough that the cells are sealed anew, and pass the replay filter
+			case 2:
 				return status(http.StatusServiceUnavailable, "Retry-After", "600"), nil
 			}
 			return answer, nil

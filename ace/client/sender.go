@@ -83,7 +83,7 @@ func (s *Sender) Err() error {
 
 // SendFile reads data to its end, and queues it as the file name: a relative path
 // in UTF-8 with "/" between its parts. Cells go whenever they fill a request, so a
-// file of any size takes a few MiB, and small files share requests.
+// file of any size takes 16 MiB, and small files share requests.
 //
 // If the name is invalid or data fails, no receiver gets the file, and s is not stopped.
 func (s *Sender) SendFile(ctx context.Context, name string, data io.Reader) error {

@@ -69,13 +69,9 @@ type reception struct {
 }
 
 func (r *reception) run() error {
-	var keys []*ace.ReceiverKey
-	for _, file := range r.keyFiles {
-		key, err := loadKey(file, ace.ParseReceiverKey, receiversDir+"/ROLE.key")
-		if err != nil {
-			return err
-		}
-		keys = append(keys, key)
+	keys, err := loadReceiverKeys(r.keyFiles)
+	if err != nil {
+		return err
 	}
 	config, err := r.gateway.config()
 	if err != nil {
