@@ -62,7 +62,12 @@ func newOutbox(key cell.Sender, l *link) *outbox {
 func (o *outbox) add(ctx context.Context, f frame, data []byte) {
 	capacity := o.key.Params().Capacity
 	if len(o.data) == cap(o.data) {
-		o.data = slices.Grow(o.data, max(o.limit-len(o.frames), 1)*capacity)
+		// Growing in just two steps keeps a short message cheap, and leaves a long one little garbage.
+		room := max(o.ceiling, len(o.frames)+1)
+		if len(o.frames) == 0 {
+			room = o.limit
+		}
+		o.data = append(make([]byte, 0, room*capacity), o.data...)
 	}
 	o.frames = append(o.frames, f)
 	o.data = append(append(o.data, data...), make([]byte, capacity-len(data))...)
