@@ -206,18 +206,12 @@ func TestAStreamThatFailsLosesNoPiece(t *testing.T) {
 	d.wantStream("one" + long + "three")
 }
 
-// A panic in Delivered stands for a crash between the commit and the naming of the later files.
 func TestFilesThatACrashLeftUnnamedAreDeliveredOnce(t *testing.T) {
 	m := newMock(t)
 	m.post(parcel(1, 0, "a", "1"), parcel(1, 1, "b", "2"))
 	d := m.newDesk()
-	d.Delivered = func(client.File) { panic("crash") }
-	func() {
-		defer func() { _ = recover() }()
-		t.Errorf("no crash, but %v", d.receive())
-	}()
+	d.crashAfterAFile()
 	check(t, os.Remove(filepath.Join(d.Dir, "a")))
-	d.Delivered = nil
 	check(t, d.receive())
 	d.wantFiles(map[string]string{"b": "2"})
 }

@@ -86,7 +86,7 @@ func (r *reception) run() error {
 	defer stopProgress()
 	r.Stream, r.MaxSpooled = os.Stdout, int64(r.maxSpool)
 	if isTerminal(os.Stdout) {
-		r.Stream = terminalStream{stopProgress, sync.OnceFunc(func() {
+		r.Stream = terminalStream{os.Stdout, stopProgress, sync.OnceFunc(func() {
 			notef("warning: a stream is not plain text, and is shown with escapes; use > FILE for its exact bytes")
 		})}
 	}
@@ -143,7 +143,10 @@ func (r *reception) showProgress() (stop func()) {
 }
 
 // A terminalStream escapes what could drive the terminal, since any sender may be corrupt.
-type terminalStream struct{ stopProgress, warn func() }
+type terminalStream struct {
+	screen             io.Writer
+	stopProgress, warn func()
+}
 
 func (t terminalStream) Write(piece []byte) (int, error) {
 	t.stopProgress()
@@ -159,7 +162,7 @@ func (t terminalStream) Write(piece []byte) (int, error) {
 	if len(piece) > 0 && piece[len(piece)-1] != '\n' {
 		text.Truncate(text.Len() - 1)
 	}
-	if _, err := io.Copy(os.Stdout, &text); err != nil {
+	if _, err := text.WriteTo(t.screen); err != nil {
 		return 0, err
 	}
 	return len(piece), nil
