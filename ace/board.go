@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/acecore/acecore/ace/internal/board"
 	"github.com/acecore/acecore/internal/cell"
@@ -45,8 +46,8 @@ type Spool interface {
 	io.Closer
 }
 
-// forKey checks the options, and fills in their defaults.
-func (o BoardOptions) forKey(p *cell.Params) (b board.Options, err error) {
+// withDefaults checks the caps, and fills in their defaults.
+func (o BoardOptions) withDefaults() (b board.Options, err error) {
 	if o.MaxOpen < 0 || o.MaxMemory < 0 || o.MaxSpooled < 0 || o.MaxDelivered < 0 {
 		return b, fmt.Errorf("%w: a cap of the board reader is negative", ErrConfig)
 	}
@@ -57,8 +58,7 @@ func (o BoardOptions) forKey(p *cell.Params) (b board.Options, err error) {
 	b.MaxMemory, b.MaxSpooled = cmp.Or(o.MaxMemory, 256<<20), cmp.Or(o.MaxSpooled, 64<<30)
 	b.MaxOpen, b.MaxDelivered = cmp.Or(o.MaxOpen, 1024), cmp.Or(o.MaxDelivered, 65536)
 	b.Parallel, b.Report = cell.Parallel(o.Parallel), o.Report
-	b.Batch, err = o.batch(p, p.ReadChunk)
-	return b, err
+	return b, nil
 }
 
 // BoardStats count what a [BoardReader] has met so far.
@@ -78,20 +78,40 @@ type BoardReader struct{ reader cell.Handle[*board.Reader] }
 // NewBoardReader returns a reader of the board in src. Call [BoardReader.Close]
 // when done. It fails with [ErrConfig] in a bare system.
 func (k *ReceiverKey) NewBoardReader(src io.Reader, o BoardOptions) (*BoardReader, error) {
-	r := k.get()
+	return NewBoardReader(src, []*ReceiverKey{k}, o)
+}
+
+// NewBoardReader is [ReceiverKey.NewBoardReader] for one or more keys, such as a role's
+// old and new ones. It tries each key on the cells of its system, and delivers a message
+// once, however many can read it. Each system has the caps of o to itself.
+func NewBoardReader(src io.Reader, keys []*ReceiverKey, o BoardOptions) (*BoardReader, error) {
+	receivers := make([]cell.Receiver, len(keys))
+	for i, k := range keys {
+		receivers[i] = k.get()
+	}
 	switch {
-	case r == nil:
+	case len(keys) == 0 || slices.Contains(receivers, nil):
 		return nil, errNoKey()
 	case src == nil:
 		return nil, errNilStream()
-	case r.Params().Bare():
-		return nil, errBareStream()
 	}
-	options, err := o.forKey(r.Params())
+	var systems []board.System
+	for _, r := range board.BySystem(receivers) {
+		p := r.Params()
+		if p.Bare() {
+			return nil, errBareStream()
+		}
+		batch, err := o.batch(p, p.ReadChunk)
+		if err != nil {
+			return nil, err
+		}
+		systems = append(systems, board.System{Key: r, Batch: batch})
+	}
+	options, err := o.withDefaults()
 	if err != nil {
 		return nil, err
 	}
-	return &BoardReader{cell.Hide(board.NewReader(r, src, options))}, nil
+	return &BoardReader{cell.Hide(board.NewReader(systems, src, options))}, nil
 }
 
 func (b *BoardReader) get() *board.Reader {

@@ -21,7 +21,6 @@ var (
 // Options are ace.BoardOptions with their defaults filled in.
 type Options struct {
 	Parallel cell.Parallel
-	Batch    int // the most cells to open at once
 
 	Report   func(error)           // may be nil
 	NewSpool func() (Spool, error) // may be nil
@@ -36,17 +35,27 @@ type Stats struct {
 	Delivered, Incomplete, Dropped         int64
 }
 
-// A Reader is an ace.BoardReader.
-type Reader struct {
-	scanner   *scanner
-	assembler *assembler
-	current   *Message
-	err       error
+// A System is the key, or the keyring, for the cells of one system. It must not be bare.
+type System struct {
+	Key   cell.Receiver
+	Batch int // the most cells to open at once
 }
 
-// NewReader returns a reader of the board in src. The key's system must not be bare.
-func NewReader(key cell.Receiver, src io.Reader, o Options) *Reader {
-	return &Reader{scanner: newScanner(key, src, o.Batch, o.Parallel), assembler: newAssembler(key.Params().Capacity, o)}
+// A Reader is an ace.BoardReader.
+type Reader struct {
+	scanner    *scanner
+	assemblers []*assembler // one for each system
+	current    *Message
+	err        error
+}
+
+// NewReader returns a reader of the board in src. It needs at least one system.
+func NewReader(systems []System, src io.Reader, o Options) *Reader {
+	b := &Reader{scanner: newScanner(systems, src, o.Parallel)}
+	for _, sys := range systems {
+		b.assemblers = append(b.assemblers, newAssembler(sys.Key.Params().Capacity, o))
+	}
+	return b
 }
 
 // Next closes the last message, and returns the next one to become complete. All errors are final.
@@ -66,11 +75,11 @@ func (b *Reader) Next() (*Message, error) {
 
 // step handles one cell.
 func (b *Reader) step() (*Message, error) {
-	a := b.assembler
 	got, err := b.scanner.next()
+	a := b.assemblers[b.scanner.current]
 	switch {
 	case err != nil:
-		if closeErr := a.abandonAll(); closeErr != nil && stream.AtEnd(err) {
+		if closeErr := b.abandonAll(); closeErr != nil && stream.AtEnd(err) {
 			return nil, closeErr
 		}
 		return nil, err
@@ -88,11 +97,27 @@ func (b *Reader) step() (*Message, error) {
 }
 
 // Stats returns the counts so far.
-func (b *Reader) Stats() Stats { return b.assembler.stats }
+func (b *Reader) Stats() (sum Stats) {
+	for _, a := range b.assemblers {
+		s := a.stats
+		sum = Stats{
+			sum.Read + s.Read, sum.NotForReceiver + s.NotForReceiver, sum.Damaged + s.Damaged, sum.Invalid + s.Invalid,
+			sum.Delivered + s.Delivered, sum.Incomplete + s.Incomplete, sum.Dropped + s.Dropped,
+		}
+	}
+	return sum
+}
+
+func (b *Reader) abandonAll() (err error) {
+	for _, a := range b.assemblers {
+		err = errors.Join(err, a.abandonAll())
+	}
+	return err
+}
 
 // Close closes all spools, and reports the messages that are still open as incomplete.
 func (b *Reader) Close() error {
-	err := errors.Join(b.current.close(), b.assembler.abandonAll())
+	err := errors.Join(b.current.close(), b.abandonAll())
 	b.current, b.err = nil, fs.ErrClosed
 	return err
 }
