@@ -104,6 +104,25 @@ func (g *cellGroup) usualSize() (size, cells int64) {
 	return size, cells
 }
 
+// addOrigin names the system of some cells. A sealed cell has its generation mixed into
+// the end of that name, and only the system's parameters can separate the two.
+func (f *facts) addOrigin(head wire.Head) {
+	if f.system != nil {
+		if generation, ok := head.Generation(f.system.Fingerprint()); ok {
+			f.add("system", "%x", systemName(f.system))
+			f.add("generation", "%d", generation)
+			return
+		}
+		if !belongsTo(head, f.system) {
+			notef("warning: cells of system %x do not belong to the key's system, %x", head.System, systemName(f.system))
+		}
+	}
+	f.add("system", "%x", head.System)
+	if head.Kind == wire.Sealed {
+		f.add("generation", "mixed into the system's last 8 digits; -k shows it")
+	}
+}
+
 func (f *facts) inspectCells(name string, src io.Reader) error {
 	c, err := takeCensus(src)
 	if err != nil {
@@ -117,7 +136,7 @@ func (f *facts) inspectCells(name string, src io.Reader) error {
 			f.begin("board of sanitized cells, for receivers")
 		}
 		size, cells := g.usualSize()
-		f.add("system", "%x", g.head.System)
+		f.addOrigin(g.head)
 		f.add("cells", "%d", cells)
 		f.add("cell size", "%d bytes", size)
 		odd += g.cells - cells
@@ -125,9 +144,9 @@ func (f *facts) inspectCells(name string, src io.Reader) error {
 	f.add("file size", "%d bytes", c.size)
 	switch {
 	case odd > 0:
-		return fail("%s is damaged: it has %s of another size", name, count(odd, "piece"))
+		return fail("%s is damaged: it has %s of the wrong size", name, count(odd, "piece"))
 	case len(c.groups) > 1:
-		notef("warning: %s mixes cells that no one key can read", name)
+		notef("warning: %s mixes cells of different systems, generations or kinds", name)
 	}
 	return nil
 }

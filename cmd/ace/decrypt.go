@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -20,11 +22,12 @@ func init() {
 	register(command{name: "decrypt", summary: "decrypt messages, as a receiver", order: 80, help: decryptHelp, define: decryptCommand})
 }
 
-const decryptHelp = `Usage: ace decrypt -k KEY [-o OUT | --dir DIR] [IN]
+const decryptHelp = `Usage: ace decrypt -k KEY [-k KEY]... [-o OUT | --dir DIR] [IN]
 
 Finds this receiver's messages among the sanitized cells of IN, which may be
 interleaved, repeated or damaged. It writes only complete messages, once each,
-in the order in which they complete.
+in the order in which they complete. Given several keys, of one system or of
+several, it writes every message that any of them can read.
 
 Exit status: 1 if anything was damaged, invalid, incomplete or dropped (good
 messages are still written), and 3 if nothing was for this receiver.
@@ -32,28 +35,30 @@ messages are still written), and 3 if nothing was for this receiver.
 Examples:
     ace decrypt -k keys/receivers/secret.key -o report.pdf report.ace
     ace decrypt -k keys/receivers/secret.key --dir inbox board.ace
+    ace decrypt -k old.key -k new.key --dir inbox board.ace
 `
 
 func decryptCommand(flags *pflag.FlagSet) action {
-	f := defineStreamFlags(flags, "receiver")
+	keyPaths := flags.StringArrayP("key", "k", nil, "read a receiver key from `FILE`; may be repeated")
+	f := defineStreamFlags(flags)
 	d := &decryption{maxSpool: 64 << 30}
 	flags.StringVar(&d.dir, "dir", "", "write a file for each message in `DIR`, and print its name")
-	flags.Var(&d.maxSpool, "max-spool", "the most disk space, as a `SIZE`, that incomplete messages may take in private temporary files")
+	flags.Var(&d.maxSpool, "max-spool", "let incomplete messages take at most `SIZE` in private temporary files")
 	return func(args []string) (err error) {
-		switch err := f.setArgs(args); {
+		switch err := f.setArgs(args, *keyPaths...); {
 		case err != nil:
 			return err
 		case d.dir != "" && flags.Changed("output"):
-			return usageError("-o and --dir exclude each other")
+			return usageError("-o and --dir cannot be used together")
 		case d.maxSpool == 0:
 			return usageError("--max-spool must be more than 0")
 		}
-		keys, err := loadReceiverKeys([]string{f.key})
-		if err != nil {
+		if d.keys, err = loadReceiverKeys(*keyPaths); err != nil {
 			return err
 		}
-		if d.key = keys[0]; len(keys) > 1 {
-			return fail("%s holds %d different receiver keys", inputName(f.key), len(keys))
+		if len(d.keys) > 1 && slices.ContainsFunc(d.keys, isBare) {
+			return usageError("a key of a bare system cannot be used with other keys").
+				hint("a bare ciphertext does not show which key fits; run the command once for each key")
 		}
 		if d.stream, err = f.open(true); err != nil {
 			return err
@@ -66,7 +71,7 @@ func decryptCommand(flags *pflag.FlagSet) action {
 // A decryption is one run of the command.
 type decryption struct {
 	*stream
-	key      *ace.ReceiverKey
+	keys     []*ace.ReceiverKey
 	dir      string
 	maxSpool byteSize
 
@@ -75,6 +80,8 @@ type decryption struct {
 	earlier   map[string][]string // what dir held at the start
 	faults    warnings
 }
+
+func isBare(key *ace.ReceiverKey) bool { return key.Params().Capacity() == 0 }
 
 func (d *decryption) run() error {
 	switch {
@@ -90,7 +97,7 @@ func (d *decryption) run() error {
 		d.deliver = d.toOutput
 	}
 	read := d.readBoard
-	if d.key.Params().Capacity() == 0 {
+	if isBare(d.keys[0]) {
 		read = d.readBare
 	}
 	stats, err := read()
@@ -104,7 +111,7 @@ func (d *decryption) run() error {
 }
 
 func (d *decryption) readBoard() (ace.BoardStats, error) {
-	board, err := d.key.NewBoardReader(d.stream, ace.BoardOptions{
+	board, err := ace.NewBoardReader(d.stream, d.keys, ace.BoardOptions{
 		StreamOptions: allCores,
 		Report:        d.noteFault,
 		MaxSpooled:    int64(d.maxSpool),
@@ -134,7 +141,7 @@ func (d *decryption) readBoard() (ace.BoardStats, error) {
 // readBare takes each ciphertext for a message. One that was not for this
 // receiver gives a random element, and nobody can tell.
 func (d *decryption) readBare() (stats ace.BoardStats, err error) {
-	p := d.key.Params()
+	p := d.keys[0].Params()
 	ciphertext := make([]byte, p.SanitizedSize())
 	for {
 		n, err := io.ReadFull(d.stream, ciphertext)
@@ -145,11 +152,11 @@ func (d *decryption) readBare() (stats ace.BoardStats, err error) {
 			break
 		}
 		if d.read.Load() == int64(n) { // the first
-			if cause, cure := diagnose(d.head, p, wire.Sanitized); cause != "" {
+			if cause, cure := diagnose(d.head, wire.Sanitized, p); cause != "" {
 				return stats, fail("%s", cause).hint("%s", cure)
 			}
 		}
-		element, err := d.key.Decrypt(nil, ciphertext[:n])
+		element, err := d.keys[0].Decrypt(nil, ciphertext[:n])
 		if err != nil {
 			stats.Damaged++
 			d.noteFault(err)
@@ -173,7 +180,14 @@ func (d *decryption) noteFault(err error) {
 }
 
 func (d *decryption) outcome(stats ace.BoardStats) error {
-	var faults []string
+	var faults, roles []string
+	var systems []*ace.Params
+	for _, key := range d.keys {
+		if role := strconv.Quote(key.Role()); !slices.Contains(roles, role) {
+			roles = append(roles, role)
+		}
+		systems = append(systems, key.Params())
+	}
 	for _, kind := range []struct {
 		n    int64
 		noun string
@@ -188,20 +202,21 @@ func (d *decryption) outcome(stats ace.BoardStats) error {
 	if faults != nil {
 		f := fail("%s; %s delivered", strings.Join(faults, ", "), count(d.delivered, "message"))
 		if stats.Dropped > 0 {
-			f = f.hint("if a message passed the cap on spools, which was %v, raise --max-spool", d.maxSpool)
+			f = f.hint("if a message was larger than %v, raise --max-spool", d.maxSpool)
 		}
 		if stats.Damaged > stats.Read+stats.NotForReceiver {
-			return d.explain(f, d.key.Params(), wire.Sanitized)
+			return d.explain(f, wire.Sanitized, systems...)
 		}
 		return f
 	}
 	if d.delivered > 0 {
 		return nil
 	}
-	nothing := &failure{status: statusNothing, error: fmt.Errorf("nothing in %s is for %q", d.in.name, d.key.Role())}
+	nothing := &failure{status: statusNothing, error: fmt.Errorf("nothing in %s is for %s", d.in.name, strings.Join(roles, " or "))}
 	if d.read.Load() == 0 {
 		nothing.error = fmt.Errorf("the input is empty: nothing was read from %s", d.in.name)
 		return nothing.hint(emptyCure)
 	}
-	return nothing.hint("it has %s, of cover or from senders that may not write to this role", count(stats.NotForReceiver, "sound cell"))
+	return nothing.hint("it has %s: cover, messages for other roles, or messages for a newer key of this role",
+		count(stats.NotForReceiver, "undamaged cell"))
 }

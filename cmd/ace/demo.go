@@ -6,15 +6,21 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/spf13/pflag"
 
 	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/ace/policy"
 	"github.com/acecore/acecore/group"
+	"github.com/acecore/acecore/internal/cell/suites"
 )
 
-const demoHelp = `Usage: ace demo
+func init() {
+	register(command{name: "demo", summary: "see it work, in one screen", order: 10, help: demoHelp, define: demoCommand})
+}
+
+const demoHelp = `Usage: ace demo [--suite NAME]
 
 Runs the three-level example of Damgård, Haagh and Orlandi's paper with fresh
 keys, and shows who could read whom. Then a corrupt top-secret sender tries to
@@ -26,7 +32,7 @@ Example:
 
 var demoLevels = []string{"public", "secret", "top-secret"}
 
-const demoScreen = `Access control encryption, run just now with fresh keys (back end %s)
+const demoScreen = `Access control encryption, run just now (%v, back end %s)
 
 Policy: public < secret < top-secret. A level may write up, but never down.
 Each sends a message through the sanitizer, which can read none of them:
@@ -46,7 +52,9 @@ the sender, the message or the policy.
 Next: "ace --help" shows how to do this with your own policy and files.
 `
 
-func demoCommand(*pflag.FlagSet) action {
+func demoCommand(flags *pflag.FlagSet) action {
+	var suite ace.Suite
+	flags.TextVar(&suite, "suite", suite, "send the honest messages in the suite `NAME`: "+strings.Join(suites.Names(), ", "))
 	return func(args []string) error {
 		if err := wantFiles(args, 0, 0); err != nil {
 			return err
@@ -55,7 +63,7 @@ func demoCommand(*pflag.FlagSet) action {
 		if err != nil {
 			return err
 		}
-		table, err := demoHonest(p)
+		table, err := demoHonest(p, suite)
 		if err != nil {
 			return err
 		}
@@ -64,13 +72,13 @@ func demoCommand(*pflag.FlagSet) action {
 		if err != nil {
 			return err
 		}
-		return show(fmt.Sprintf(demoScreen, ace.Backend(), table, secret, elementText(direct), elementText(sanitized)))
+		return show(fmt.Sprintf(demoScreen, suite, ace.Backend(), table, secret, elementText(direct), elementText(sanitized)))
 	}
 }
 
 // demoHonest returns a table of what each receiver got from each sender.
-func demoHonest(p *policy.Policy) (string, error) {
-	master, err := ace.Setup(p, ace.Config{})
+func demoHonest(p *policy.Policy, suite ace.Suite) (string, error) {
+	master, err := ace.SetupParallel(p, ace.Config{Suite: suite}, withProgress("demo: making keys"))
 	if err != nil {
 		return "", err
 	}

@@ -25,12 +25,13 @@ Examples:
 `
 
 func encryptCommand(flags *pflag.FlagSet) action {
-	f := defineStreamFlags(flags, "sender")
+	keyPath := flags.StringP("key", "k", "", "read the sender key from `FILE`")
+	f := defineStreamFlags(flags)
 	return func(args []string) error {
-		if err := f.setArgs(args); err != nil {
+		if err := f.setArgs(args, *keyPath); err != nil {
 			return err
 		}
-		key, err := loadKey(f.key, parseSender, sendersDir+"/ROLE.key")
+		key, err := loadKey(*keyPath, parseSender, sendersDir+"/ROLE.key")
 		if err != nil {
 			return err
 		}

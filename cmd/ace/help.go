@@ -7,10 +7,6 @@ import (
 	"github.com/spf13/pflag"
 )
 
-func init() {
-	register(command{name: "demo", summary: "see it work, in one screen", order: 10, help: demoHelp, define: demoCommand})
-}
-
 // The manual pages and shell completions are made from these texts, by cmd/internal/dist.
 const overview = `Usage: ace COMMAND [OPTIONS]
        ace COMMAND --help

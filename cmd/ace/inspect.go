@@ -19,28 +19,37 @@ func init() {
 	register(command{name: "inspect", summary: "say what a key, a board or a policy file is", order: 110, help: inspectHelp, define: inspectCommand})
 }
 
-const inspectHelp = `Usage: ace inspect FILE
+const inspectHelp = `Usage: ace inspect [-k KEY] FILE
 
-Says what a key, a stream of sealed cells or a board is, with its sizes and
-its system. Files work together only if their system is the same. It needs no
-key and prints no secret, and so it cannot see damage inside a cell.
+Describes a key, a stream of sealed cells, a board or a policy. Files work
+together only if their system is the same. Sender keys and sealed cells must
+also have the generation of the sanitizer key. It prints no secret and
+decrypts nothing, so it cannot see damage inside a cell.
 
 Examples:
     ace inspect keys/receivers/secret.key
     ace inspect board.ace
+    ace inspect -k keys/params.pem report.sealed
 `
 
-func inspectCommand(*pflag.FlagSet) action {
+func inspectCommand(flags *pflag.FlagSet) action {
+	keyPath := flags.StringP("key", "k", "", "show the generation of sealed cells, using the parameters or any key of their system in `FILE`")
 	return func(args []string) error {
 		if err := wantFiles(args, 1, 1); err != nil {
 			return err
+		}
+		var f facts
+		if *keyPath != "" {
+			var err error
+			if f.system, err = loadKey(*keyPath, parseAnyKey, paramsFile); err != nil {
+				return err
+			}
 		}
 		in, err := openInput(args[0])
 		if err != nil {
 			return err
 		}
 		defer in.close()
-		var f facts
 		err = f.inspect(in)
 		if err := show(f.String()); err != nil {
 			return err
@@ -50,7 +59,21 @@ func inspectCommand(*pflag.FlagSet) action {
 }
 
 // facts is the text that inspect prints.
-type facts struct{ strings.Builder }
+type facts struct {
+	strings.Builder
+	system *ace.Params // that of -k, or of the last key described; may be nil
+}
+
+// parseAnyKey returns the parameters within the first key of a file.
+func parseAnyKey(file []byte) (*ace.Params, error) {
+	keys, err := wire.Keys(file)
+	if err != nil {
+		return ace.ParseParams(file) // which names the cause
+	}
+	var f facts
+	err = f.inspectKey(keys[0])
+	return f.system, err
+}
 
 func (f *facts) add(label, format string, args ...any) {
 	fmt.Fprintf(&f.Builder, "%-16s%s\n", label+":", rolename.Printable(fmt.Sprintf(format, args...)))
@@ -105,7 +128,7 @@ func (f *facts) inspectOther(name string, data []byte) error {
 		}
 	}
 	return fail("%s is not a key, cells or a policy", name).
-		hint(`bare ciphertexts have no header to know them by; "ace policy" says what is wrong with a policy`)
+		hint(`if it is meant as a policy, "ace policy" says what is wrong; bare ciphertexts cannot be recognised`)
 }
 
 func (f *facts) inspectKey(key wire.Key) error {
@@ -128,16 +151,22 @@ func (f *facts) inspectKey(key wire.Key) error {
 	case wire.MasterKey:
 		params = master.Params()
 		f.addRoles(master.Senders(), master.Receivers())
+		f.add("generation", "%d", master.Generation())
 	case wire.SenderKey:
 		params = sender.Params()
 		f.add("role", "%s", sender.Role())
+		f.add("generation", "%d", sender.Generation())
 	case wire.ReceiverKey:
 		params = receiver.Params()
 		f.add("role", "%s", receiver.Role())
-		f.add("slot", "%d", receiver.Slot())
+		if params.Roles() > 0 { // the compact suite has no slots
+			f.add("slot", "%d", receiver.Slot())
+		}
 	case wire.SanitizerKey:
 		params = sanitizer.Params()
+		f.add("generation", "%d", sanitizer.Generation())
 	}
+	f.system = params
 	f.addParams(params)
 	return nil
 }
@@ -151,7 +180,9 @@ func (f *facts) addParams(p *ace.Params) {
 	f.add("system", "%x", systemName(p))
 	f.add("fingerprint", "%x", p.Fingerprint())
 	f.add("suite", "%v", p.Suite())
-	f.add("slots", "%d", p.Roles())
+	if p.Roles() > 0 {
+		f.add("slots", "%d", p.Roles())
+	}
 	unit := "cell"
 	if p.Capacity() == 0 {
 		unit = "ciphertext"

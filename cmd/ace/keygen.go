@@ -18,14 +18,14 @@ import (
 )
 
 func init() {
-	register(command{name: "keygen", summary: "make one key again from the master key", order: 40, help: keygenHelp, define: keygenCommand})
+	register(command{name: "keygen", summary: "derive one key again from the master key", order: 40, help: keygenHelp, define: keygenCommand})
 }
 
 const keygenHelp = `Usage: ace keygen --master FILE (--sender ROLE | --receiver ROLE | --sanitizer)
                   [-o FILE]
 
-Derives one party's key from the master key. It is the very key that setup
-wrote, so this replaces a lost key but does not revoke a stolen one.
+Derives one party's key from the master key. It is the same key that setup or
+update wrote, so this replaces a lost key. To revoke a key, use "ace update".
 
 Example:
     ace keygen --master keys/master.key --receiver "audit log" -o audit.key
@@ -43,7 +43,7 @@ func keygenCommand(flags *pflag.FlagSet) action {
 		case len(args) > 0:
 			return wantFiles(args, 0, 0)
 		case *masterPath == "":
-			return usageError("no master key is given; name its file with --master")
+			return usageError("missing master key; name its file with --master")
 		case len(asked) != 1:
 			return usageError("give exactly one of --sender ROLE, --receiver ROLE and --sanitizer")
 		}

@@ -19,8 +19,8 @@ const (
 )
 
 const (
-	mangledCure = "make it again with -o in place of > or |, which some shells re-encode, and copy it in binary mode"
-	systemCure  = `keys and cells work together only if they come from one "ace setup"; "ace inspect" shows the system of each`
+	mangledCure = "some shells re-encode what passes through > and |; write the file again with -o, and copy it in binary mode"
+	systemCure  = `keys and cells must be of one system, and "ace setup" or a change of receivers starts a new one; see "ace inspect"`
 )
 
 // loadKey parses the file at path. usual is where setup puts a key of the right kind.

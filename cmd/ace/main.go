@@ -140,7 +140,7 @@ func show(text string) error {
 func wantFiles(args []string, least, most int) error {
 	switch {
 	case len(args) < least:
-		return usageError("no file is given")
+		return usageError("missing file name")
 	case len(args) > most:
 		return usageError("unexpected argument %q", args[most])
 	}

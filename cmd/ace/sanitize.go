@@ -24,12 +24,13 @@ Examples:
 `
 
 func sanitizeCommand(flags *pflag.FlagSet) action {
-	f := defineStreamFlags(flags, "sanitizer")
+	keyPath := flags.StringP("key", "k", "", "read the sanitizer key from `FILE`")
+	f := defineStreamFlags(flags)
 	return func(args []string) error {
-		if err := f.setArgs(args); err != nil {
+		if err := f.setArgs(args, *keyPath); err != nil {
 			return err
 		}
-		key, err := loadKey(f.key, ace.ParseSanitizerKey, sanitizerFile)
+		key, err := loadKey(*keyPath, ace.ParseSanitizerKey, sanitizerFile)
 		if err != nil {
 			return err
 		}
@@ -38,7 +39,8 @@ func sanitizeCommand(flags *pflag.FlagSet) action {
 			return err
 		}
 		defer s.close()
-		cells, rejected, err := key.SanitizeStream(s, s, allCores)
+		watch := &generationWatch{src: s, key: key}
+		cells, rejected, err := key.SanitizeStream(s, watch, allCores)
 		if err != nil {
 			return err
 		}
@@ -51,16 +53,17 @@ func sanitizeCommand(flags *pflag.FlagSet) action {
 		if err := s.out.Commit(); err != nil {
 			return err
 		}
-		return sanitizeOutcome(s, key.Params(), cells, rejected)
+		return sanitizeOutcome(s, watch, cells, rejected)
 	}
 }
 
-func sanitizeOutcome(s *stream, p *ace.Params, cells, rejected int64) error {
+func sanitizeOutcome(s *stream, watch *generationWatch, cells, rejected int64) error {
+	p := watch.key.Params()
 	unit, standIn := "cell", "cover cells"
 	if p.Capacity() == 0 {
 		unit, standIn = "ciphertext", "noise"
 		// Anything of the right length passes for a bare ciphertext, even cells.
-		if cause, _ := diagnose(s.head, p, wire.Sealed); cause != "" {
+		if cause, _ := diagnose(s.head, wire.Sealed, p); cause != "" {
 			rejected = cells
 		}
 	}
@@ -68,13 +71,16 @@ func sanitizeOutcome(s *stream, p *ace.Params, cells, rejected int64) error {
 		return nil
 	}
 	f := fail("rejected %d of %s, and wrote %s instead", rejected, count(cells, unit), standIn)
+	if watch.cells > 0 {
+		return watch.explain(f)
+	}
 	if size := int64(p.SealedSize()); s.read.Load()%size != 0 {
 		f = f.hint("the input lost or gained bytes: each %s has %d, and %d are left over", unit, size, s.read.Load()%size)
 	} else {
-		f = f.hint("they were changed on the way, or belong to another system")
+		f = f.hint("the rejected ones were changed in transit, or belong to another system")
 	}
 	if rejected > cells/2 {
-		return s.explain(f, p, wire.Sealed)
+		return s.explain(f, wire.Sealed, p)
 	}
 	return f
 }

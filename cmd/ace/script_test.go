@@ -20,6 +20,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
+	"github.com/acecore/acecore/internal/cell/suites"
 	"github.com/acecore/acecore/internal/wire"
 )
 
@@ -31,8 +32,17 @@ func skipIfShort(t *testing.T) {
 	}
 }
 
-// TestScripts runs testdata/*.txtar. Each starts with levels.policy, and has the commands below.
-func TestScripts(t *testing.T) {
+func TestScripts(t *testing.T) { runScripts(t, "testdata", suites.All[0]) }
+
+func TestScriptsInEachSuite(t *testing.T) {
+	for _, suite := range suites.All {
+		t.Run(suite.Name, func(t *testing.T) { runScripts(t, "testdata/eachsuite", suite) })
+	}
+}
+
+// runScripts runs dir/*.txtar. Each starts with levels.policy, and has $SUITE, the
+// condition [slow] and the commands below.
+func runScripts(t *testing.T, dir string, suite suites.Suite) {
 	skipIfShort(t)
 	commands := map[string]func(*testscript.TestScript, bool, []string){}
 	for name, run := range map[string]func(script, []string){
@@ -48,8 +58,15 @@ func TestScripts(t *testing.T) {
 		}
 	}
 	testscript.Run(t, testscript.Params{
-		Dir: "testdata", Cmds: commands, RequireExplicitExec: true,
+		Dir: dir, Cmds: commands, RequireExplicitExec: true,
+		Condition: func(name string) (bool, error) {
+			if name != "slow" {
+				return false, fmt.Errorf("unknown condition %q", name)
+			}
+			return suite.Slow, nil
+		},
 		Setup: func(env *testscript.Env) error {
+			env.Setenv("SUITE", suite.Name)
 			env.Setenv("GORACE", "atexit_sleep_ms=0")
 			env.Setenv("ACE_BACKEND", os.Getenv("ACE_BACKEND"))
 			return os.WriteFile(filepath.Join(env.WorkDir, "levels.policy"), []byte("bell-lapadula: low < high\n"), 0o666)

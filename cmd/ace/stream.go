@@ -5,6 +5,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -20,26 +21,26 @@ const emptyCure = "check that the download or command that produced it succeeded
 
 // streamFlags are what encrypt, sanitize and decrypt have in common.
 type streamFlags struct {
-	command      string
-	key, out, in string
+	flags   *pflag.FlagSet
+	out, in string
 }
 
-func defineStreamFlags(flags *pflag.FlagSet, party string) *streamFlags {
-	f := &streamFlags{command: flags.Name(), in: "-"}
-	flags.StringVarP(&f.key, "key", "k", "", "read the "+party+" key from `FILE`")
+// defineStreamFlags follows the command's own definition of -k.
+func defineStreamFlags(flags *pflag.FlagSet) *streamFlags {
+	f := &streamFlags{flags: flags, in: "-"}
 	flags.StringVarP(&f.out, "output", "o", "", "write to `FILE`, not to standard output")
 	f.out = "-"
 	return f
 }
 
-func (f *streamFlags) setArgs(args []string) error {
+func (f *streamFlags) setArgs(args []string, keyPaths ...string) error {
 	if len(args) > 0 {
 		f.in = args[0]
 	}
 	switch {
-	case f.key == "":
-		return usageError("no key is given; name its file with -k")
-	case f.key == "-" && f.in == "-":
+	case !f.flags.Changed("key"):
+		return usageError("missing key; name its file with -k")
+	case slices.Contains(keyPaths, "-") && f.in == "-":
 		return usageError("standard input cannot be both the key and the input")
 	}
 	return wantFiles(args, 0, 1)
@@ -80,7 +81,7 @@ func (f *streamFlags) open(writesPlaintext bool) (s *stream, err error) {
 	if isTerminal(s.in) {
 		notef("reading from the terminal; end with Ctrl-D, or Ctrl-Z on Windows")
 	} else if f.out != "-" || !isPipe(os.Stdout) { // a pipeline has one line, for its last command
-		s.showProgress(f.command)
+		s.showProgress(f.flags.Name())
 	}
 	return s, nil
 }
