@@ -4,29 +4,24 @@
 package main
 
 import (
-	"archive/tar"
-	"archive/zip"
 	"bytes"
-	"compress/gzip"
 	"crypto/sha256"
-	"errors"
 	"fmt"
 	"io/fs"
 	"log"
+	"maps"
 	"os"
 	"os/exec"
-	"path"
 	"path/filepath"
-	"strings"
-	"time"
+	"runtime"
+	"slices"
+
+	"github.com/acecore/acecore/cmd/internal/manual"
 )
 
 var (
-	targets   = []string{"linux/amd64", "linux/arm64", "linux/arm", "darwin/arm64", "windows/amd64"}
+	targets   = []target{{"linux", "amd64"}, {"linux", "arm64"}, {"linux", "arm"}, {"darwin", "arm64"}, {"windows", "amd64"}}
 	documents = []string{"LICENSE", "README.md", "SECURITY.md", "docs/*", "examples/*"}
-
-	// Every file gets the earliest time that a zip archive can hold.
-	epoch = time.Date(1980, 1, 1, 0, 0, 0, 0, time.UTC)
 )
 
 type file struct {
@@ -46,26 +41,32 @@ func main() {
 }
 
 func release(version, dir string) error {
-	shared, err := read(os.DirFS("."), 0o644, documents...)
+	work, err := os.MkdirTemp("", "dist")
 	if err != nil {
 		return err
+	}
+	defer func() { _ = os.RemoveAll(work) }()
+	r := &builder{version: version, work: work, manuals: map[string][]file{}}
+	for _, p := range programs {
+		if r.manuals[p.name], err = r.describe(p); err != nil {
+			return err
+		}
 	}
 	if err := os.MkdirAll(dir, 0o755); err != nil {
 		return err
 	}
 	var sums []byte
-	for _, target := range targets {
-		goos, goarch, _ := strings.Cut(target, "/")
-		programs, err := build(version, goos, goarch)
-		if err != nil {
-			return fmt.Errorf("%s: %w", target, err)
-		}
-		folder, suffix, pack := strings.Join([]string{"acecore", version, goos, goarch}, "-"), ".tar.gz", packTar
-		if goos == "windows" {
+	for _, t := range targets {
+		folder, suffix, pack := fmt.Sprintf("acecore-%s-%s-%s", version, t.os, t.arch), ".tar.gz", packTar
+		if t.os == "windows" {
 			suffix, pack = ".zip", packZip
 		}
+		files, err := r.contents(t)
+		if err != nil {
+			return fmt.Errorf("%s: %w", folder, err)
+		}
 		var archive bytes.Buffer
-		if err := pack(&archive, folder, append(programs, shared...)); err != nil {
+		if err := pack(&archive, folder, files); err != nil {
 			return err
 		}
 		if err := os.WriteFile(filepath.Join(dir, folder+suffix), archive.Bytes(), 0o644); err != nil {
@@ -77,7 +78,66 @@ func release(version, dir string) error {
 	return os.WriteFile(filepath.Join(dir, "SHA256SUMS"), sums, 0o644)
 }
 
-func read(folder fs.FS, mode fs.FileMode, patterns ...string) (files []file, err error) {
+// A builder holds what all archives of a release share.
+type builder struct {
+	version string
+	work    string            // a temporary folder
+	manuals map[string][]file // by program
+}
+
+// describe builds a program for this machine, and makes its manual pages and completions from its help.
+func (b *builder) describe(p program) (files []file, err error) {
+	binary, err := b.build(p, target{runtime.GOOS, runtime.GOARCH})
+	if err != nil {
+		return nil, err
+	}
+	command, err := manual.Read(p.name, func(args ...string) (string, error) { return output(exec.Command(binary, args...)) })
+	if err != nil {
+		return nil, err
+	}
+	add := func(folder string, texts map[string]string) {
+		for _, name := range slices.Sorted(maps.Keys(texts)) {
+			files = append(files, file{folder + name, 0o644, []byte(texts[name])})
+		}
+	}
+	add("share/man/man1/", command.Pages(b.version))
+	add("share/", command.Completions())
+	return files, nil
+}
+
+// contents returns the files of one archive.
+func (b *builder) contents(t target) (files []file, err error) {
+	patterns, linked := slices.Clone(documents), licenses{}
+	for _, p := range programs {
+		if p.only != "" && p.only != t.os {
+			continue
+		}
+		binary, err := b.build(p, t)
+		if err != nil {
+			return nil, err
+		}
+		data, err := os.ReadFile(binary)
+		if err != nil {
+			return nil, err
+		}
+		files, patterns = append(files, file{filepath.Base(binary), 0o755, data}), append(patterns, p.documents...)
+		if t.os != "windows" {
+			files = append(files, b.manuals[p.name]...)
+		}
+		if err := linked.addProgram(p, t); err != nil {
+			return nil, err
+		}
+	}
+	source := os.DirFS(".")
+	texts, err := read(source, patterns...)
+	if err != nil {
+		return nil, err
+	}
+	files = append(append(files, texts...), file{"THIRD-PARTY-LICENSES", 0o644, linked.text()})
+	return files, unlinkAbsent(files, source)
+}
+
+func read(folder fs.FS, patterns ...string) (files []file, err error) {
 	for _, pattern := range patterns {
 		names, _ := fs.Glob(folder, pattern) // the patterns are well formed
 		if len(names) == 0 {
@@ -88,56 +148,8 @@ func read(folder fs.FS, mode fs.FileMode, patterns ...string) (files []file, err
 			if err != nil {
 				return nil, err
 			}
-			files = append(files, file{name, mode, data})
+			files = append(files, file{name, 0o644, data})
 		}
 	}
 	return files, nil
-}
-
-func build(version, goos, goarch string) ([]file, error) {
-	out, err := os.MkdirTemp("", "dist")
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = os.RemoveAll(out) }()
-	cmd := exec.Command("go", "build", "-trimpath", "-buildvcs=false", "-o", out,
-		"-ldflags=-s -w -X github.com/acecore/acecore/cmd/internal/version.release="+version, "./cmd/ace", "./cmd/acebench")
-	// Each setting that changes the output is fixed, whatever the caller's are.
-	cmd.Env = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+goos, "GOARCH="+goarch,
-		"GOAMD64=v1", "GOARM=7", "GOARM64=v8.0", "GOFLAGS=-mod=readonly", "GOFIPS140=off", "GOWORK=off")
-	cmd.Stderr = os.Stderr
-	if err := cmd.Run(); err != nil {
-		return nil, err
-	}
-	return read(os.DirFS(out), 0o755, "*")
-}
-
-func packTar(archive *bytes.Buffer, folder string, files []file) error {
-	compressed := gzip.NewWriter(archive)
-	w := tar.NewWriter(compressed)
-	for _, f := range files {
-		if err := w.WriteHeader(&tar.Header{Name: path.Join(folder, f.name), Mode: int64(f.mode), Size: int64(len(f.data)), ModTime: epoch}); err != nil {
-			return err
-		}
-		if _, err := w.Write(f.data); err != nil {
-			return err
-		}
-	}
-	return errors.Join(w.Close(), compressed.Close())
-}
-
-func packZip(archive *bytes.Buffer, folder string, files []file) error {
-	w := zip.NewWriter(archive)
-	for _, f := range files {
-		header := &zip.FileHeader{Name: path.Join(folder, f.name), Method: zip.Deflate, Modified: epoch}
-		header.SetMode(f.mode)
-		entry, err := w.CreateHeader(header)
-		if err != nil {
-			return err
-		}
-		if _, err := entry.Write(f.data); err != nil {
-			return err
-		}
-	}
-	return w.Close()
 }
