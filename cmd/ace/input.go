@@ -39,27 +39,24 @@ var consumed []*input
 // openInput takes "-" for standard input.
 func openInput(path string) (*input, error) { return openAs(path, "the input") }
 
-// openAs refuses a stream that was already read for another purpose, under whatever name.
 func openAs(path, what string) (in *input, err error) {
+	if err := checkUnread(path, what); err != nil {
+		return nil, err
+	}
 	in = &input{File: os.Stdin, name: inputName(path), what: what}
 	if path != "-" {
-		// Before opening it too: a named pipe would wait for a second writer.
-		if in.info, err = os.Stat(path); err == nil && in.info.Mode()&fs.ModeNamedPipe != 0 {
-			if err := in.check(path); err != nil {
-				return nil, err
-			}
-		}
 		if in.File, err = openPath(path); err != nil {
 			return nil, err
 		}
 	}
-	if in.info, err = in.Stat(); err == nil {
-		err = in.check(path)
+	if in.info, err = in.Stat(); err == nil && in.info.IsDir() {
+		err = fail("%s is a folder, not a file", in.name)
 	}
 	if err != nil {
 		in.close()
 		return nil, err
 	}
+	in.once = isStream(path, in.info)
 	return in, nil
 }
 
@@ -82,20 +79,29 @@ func openPath(path string) (*os.File, error) {
 	return inherited, nil
 }
 
-func (in *input) check(path string) error {
-	if in.info.IsDir() {
-		return fail("%s is a folder, not a file", in.name)
+func isStream(path string, info fs.FileInfo) bool {
+	return path == "-" || descriptor.IsName(path) || !info.Mode().IsRegular()
+}
+
+// checkUnread refuses a stream that was already read for another purpose, under whatever
+// name. It opens nothing, since a named pipe would wait for a second writer.
+func checkUnread(path, what string) error {
+	info, err := os.Stdin.Stat()
+	if path != "-" {
+		info, err = os.Stat(path)
 	}
-	in.once = path == "-" || descriptor.IsName(path) || !in.info.Mode().IsRegular()
-	typed := in.info.Mode()&fs.ModeCharDevice != 0 && isTerminal(in) // a terminal goes on after each end of input
+	// Opening reports any error, and a terminal goes on after each end of input.
+	if err != nil || info.Mode()&fs.ModeCharDevice != 0 {
+		return nil
+	}
 	for _, earlier := range consumed {
-		if !os.SameFile(earlier.info, in.info) || !earlier.once && !in.once || typed {
+		if !os.SameFile(earlier.info, info) || !earlier.once && !isStream(path, info) {
 			continue
 		}
-		if earlier.what == in.what {
-			return usageError("%s cannot be read twice", in.name).hint("put several keys in one file, or name a file for each")
+		if earlier.what == what {
+			return usageError("%s cannot be read twice", inputName(path)).hint("put several keys in one file, or name a file for each")
 		}
-		return usageError("%s cannot be both %s and %s", in.name, definite(earlier.what), definite(in.what)).
+		return usageError("%s cannot be both %s and %s", inputName(path), definite(earlier.what), definite(what)).
 			hint("name a different file for one of them")
 	}
 	return nil

@@ -23,7 +23,7 @@ const (
 	systemCure  = `keys and cells must be of one system, and "ace setup" or a change of receivers starts a new one; see "ace inspect"`
 )
 
-// loadKey parses the file at path. usual is where setup puts a key of the right kind.
+// loadKey parses the file at path. usual is where a key folder has a key of the right kind.
 func loadKey[K any](path string, parse func([]byte) (K, error), usual string) (key K, err error) {
 	data, err := readWhole(path, "a key", wire.MaxKeyFile)
 	if err != nil {
@@ -34,8 +34,10 @@ func loadKey[K any](path string, parse func([]byte) (K, error), usual string) (k
 		return key, nil
 	}
 	f := keyFailure(path, err)
-	if f.cure == "" {
-		f = f.hint(`this command takes the file that "ace setup" wrote as %s`, usual)
+	if len(data) == 0 {
+		f = f.hint(emptyCure)
+	} else if f.cure == "" {
+		f = f.hint(`this command needs the file that "ace setup" or "ace update" wrote as %s`, usual)
 	}
 	return key, f
 }

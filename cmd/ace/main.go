@@ -3,6 +3,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -121,7 +122,8 @@ func describePathError(e *fs.PathError) string {
 	if errors.Is(e, syscall.EPIPE) {
 		cause += "; the reader closed it before the end"
 	}
-	return fmt.Sprintf("cannot %s %s: %s", e.Op, path, cause)
+	verb := cmp.Or(map[string]string{"mkdir": "create", "stat": "open"}[e.Op], e.Op)
+	return fmt.Sprintf("cannot %s %s: %s", verb, path, cause)
 }
 
 // notef prints one line on standard error. Names of files and roles may come

@@ -80,7 +80,7 @@ func unarmor(label string, text []byte) (k Key, rest []byte, err error) {
 	}
 	data, ok := decodeBase64(body)
 	if !ok {
-		return Key{}, nil, errors.New("the text between its BEGIN and END lines is not base64")
+		return Key{}, nil, errors.New("the text between its BEGIN and END lines is not base64; remove any comment marks or markup")
 	}
 	if k, err = binaryKey(data); err == nil && k.Kind != kind {
 		err = fmt.Errorf("its BEGIN line announces %v, but it holds %v", kind, k.Kind)

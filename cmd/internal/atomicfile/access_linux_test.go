@@ -50,9 +50,10 @@ func accessOf(t *testing.T, path string) access {
 	return access{id.Uid, id.Gid, info.Mode(), string(acl[:max(n, 0)])}
 }
 
-// wantSameAccess replaces path, which is the only file in the working directory.
-func wantSameAccess(t *testing.T, path string) {
+// wantSameAccess replaces "out", which is the only file in the working directory.
+func wantSameAccess(t *testing.T) {
 	t.Helper()
+	const path = "out"
 	before := accessOf(t, path)
 	must(t, written(t, Create, path).Commit())
 	if after := accessOf(t, path); after != before {
@@ -89,19 +90,19 @@ func dropRoot(t *testing.T) {
 func TestReplaceKeepsTheOwner(t *testing.T) {
 	makeOld(t, 0o640)
 	giveAway(t, "out", user, stranger)
-	wantSameAccess(t, "out")
+	wantSameAccess(t)
 }
 
 func TestReplaceKeepsTheACL(t *testing.T) {
 	makeOld(t, 0o600)
 	setACL(t, "out", accessACL)
-	wantSameAccess(t, "out")
+	wantSameAccess(t)
 }
 
 func TestReplaceTakesNoACLFromTheFolder(t *testing.T) {
 	makeOld(t, 0o640)
 	setACL(t, ".", defaultACL)
-	wantSameAccess(t, "out")
+	wantSameAccess(t)
 }
 
 func TestReplaceKeepsAnOwnerThatItCannotSet(t *testing.T) {
@@ -109,7 +110,7 @@ func TestReplaceKeepsAnOwnerThatItCannotSet(t *testing.T) {
 	giveAway(t, "out", stranger, stranger)
 	giveAway(t, ".", user, user)
 	dropRoot(t)
-	wantSameAccess(t, "out")
+	wantSameAccess(t)
 }
 
 func TestReplaceInAReadOnlyFolder(t *testing.T) {
@@ -120,10 +121,10 @@ func TestReplaceInAReadOnlyFolder(t *testing.T) {
 	dropRoot(t)
 	written(t, Create, "out").Discard()
 	wantTree(t, map[string]string{"out": "old and longer"})
-	wantSameAccess(t, "out")
+	wantSameAccess(t)
 
 	must(t, os.WriteFile("out", []byte("o"), 0)) // now the content must grow
-	wantSameAccess(t, "out")
+	wantSameAccess(t)
 
 	t.Setenv("TMPDIR", ".")
 	if _, err := Create("out", 0o600); err == nil || !strings.Contains(err.Error(), "set TMPDIR") {
