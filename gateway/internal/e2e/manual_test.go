@@ -5,7 +5,6 @@ package e2e
 import (
 	"bytes"
 	"crypto/rand"
-	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -17,17 +16,18 @@ import (
 
 const checkout = "../../.."
 
-// example returns the first shell example under a heading of the manual.
-func example(t *testing.T, heading string) string {
-	text := string(must(os.ReadFile(filepath.Join(checkout, "docs/gateway.md")))(t))
-	for _, before := range []string{"\n## " + heading + "\n", "\n```sh\n"} {
-		var found bool
-		if _, text, found = strings.Cut(text, before); !found {
-			t.Fatalf("the manual has no example under %q", heading)
-		}
+// examples returns the shell examples under a heading of the manual.
+func examples(t *testing.T, heading string) (scripts []string) {
+	_, text, _ := strings.Cut(string(must(os.ReadFile(filepath.Join(checkout, "docs/gateway.md")))(t)), "# "+heading+"\n")
+	text, _, _ = strings.Cut(text, "\n##")
+	for _, block := range strings.Split(text, "\n```sh\n")[1:] {
+		script, _, _ := strings.Cut(block, "```")
+		scripts = append(scripts, script)
 	}
-	script, _, _ := strings.Cut(text, "```")
-	return script
+	if len(scripts) == 0 {
+		t.Fatalf("the manual has no example under %q", heading)
+	}
+	return scripts
 }
 
 func shell(t *testing.T, dir, script string, env ...string) {
@@ -46,7 +46,7 @@ func TestInstall(t *testing.T) {
 	t.Parallel()
 	const clone = `set -P; git() { test "$*" = "clone https://github.com/acecore/acecore"; ln -s "$CHECKOUT" acecore; }; `
 	dir := t.TempDir()
-	shell(t, dir, clone+example(t, "Install"), "GOBIN="+dir, "GOPROXY=off", "CHECKOUT="+must(filepath.Abs(checkout))(t))
+	shell(t, dir, clone+examples(t, "Install")[0], "GOBIN="+dir, "GOPROXY=off", "CHECKOUT="+must(filepath.Abs(checkout))(t))
 	s := newSite(t)
 	g := must(rig.StartGateway(filepath.Join(dir, "acegate"), s.args()...))(t)
 	reap(t, g.Process)
@@ -54,8 +54,8 @@ func TestInstall(t *testing.T) {
 	s.wantMessages(g, "installed")
 }
 
-// TestCurl runs the manual's client, with a message of several records.
-func TestCurl(t *testing.T) {
+// TestClients runs the manual's clients, with a message of several records.
+func TestClients(t *testing.T) {
 	t.Parallel()
 	need(t, "curl")
 	dir := t.TempDir()
@@ -67,29 +67,29 @@ func TestCurl(t *testing.T) {
 	rand.Read(report)
 	check(t, os.WriteFile(filepath.Join(dir, "report.pdf"), report, 0o600))
 
-	s := newSite(t, "-k", filepath.Join(dir, "keys/sanitizer.key"), withMetrics)
-	g := s.start("--retain=1")
-	s.awaitExpiry(g, 1) // as on any gateway that has run for a while
-	g.Stop()
-	g = s.start()
-	script := strings.ReplaceAll(example(t, "Send and receive"), "http://127.0.0.1:8473", g.URL)
-	send, receive, found := strings.Cut(script, "\nsleep ")
-	if !found {
-		t.Fatal("the example does not wait between sending and receiving")
-	}
-	shell(t, dir, send+"\ndeclare -p next >variables", env...)
-	eventually(t, "the queue is empty", func() bool { return s.metric(g, "acegate_queue_cells") == 0 })
-	written := s.metric(g, "acegate_board_newest") + 250 // well over one lead of cells
-	eventually(t, "the cells are shown", func() bool { return s.metric(g, "acegate_board_newest") > written })
-	shell(t, dir, ". ./variables # "+receive, env...)
-	if !bytes.Equal(must(os.ReadFile(filepath.Join(dir, "copy.pdf")))(t), report) {
-		t.Error("the copy differs")
+	s := newSite(t, append(lanes("plant", "office"), "-k", filepath.Join(dir, "keys/sanitizer.key"))...)
+	g := s.start()
+	urls := strings.NewReplacer("http://127.0.0.1:8473", g.Lanes["plant"], "http://127.0.0.1:8474", g.Lanes["office"])
+	run := func(script string) { shell(t, dir, urls.Replace(script), env...) }
+	arrived := func(pattern string) bool {
+		names := must(filepath.Glob(filepath.Join(dir, pattern)))(t)
+		if len(names) > 1 || len(names) == 1 && !bytes.Equal(must(os.ReadFile(names[0]))(t), report) {
+			t.Fatalf("%q is not one copy of the report", names)
+		}
+		return len(names) == 1
 	}
 
-	board := s.get(g.URL + "/board")
-	wantReply(t, board, http.StatusOK, "")
-	check(t, os.WriteFile(filepath.Join(dir, "board"), board.Body, 0o600))
-	shell(t, dir, "status=0; ace decrypt -k keys/receivers/public.key -o nothing board || status=$?; test $status = 3", env...)
+	curl := examples(t, "With curl")
+	run(curl[0] + curl[1])
+	// The first fetches find none or part of the message, and so fail.
+	eventually(t, "curl has fetched the report", func() bool { run(strings.TrimSpace(curl[2]) + " || true"); return arrived("messages/*") })
+	run(curl[2])
+	arrived("messages/*")
+	run("status=0; cat cells/* | ace decrypt -k keys/receivers/public.key -o nothing || status=$?; test $status = 3")
+
+	send, receive, _ := strings.Cut(examples(t, "Send and receive")[0], "\n")
+	run(send)
+	eventually(t, "ace receive has the report", func() bool { run(receive); return arrived("inbox/report.pdf") })
 }
 
 func TestSystemdUnit(t *testing.T) {

@@ -222,10 +222,12 @@ func TestOperatorMode(t *testing.T) {
 	})
 	reap(t, g.Process)
 	s.wantSick(g, "not connected")
-	tries := func() int { return strings.Count(a.Output(), "authentication error") }
-	eventually(t, "the gateway has tried ten times", func() bool { return tries() >= 10 })
-	if warnings := strings.Count(g.Output(), "level=WARN"); warnings > 6 {
-		t.Errorf("%d warnings", warnings)
+	warningsAfter := func(tries int) int {
+		eventually(t, "the gateway tries again", func() bool { return strings.Count(a.Output(), "authentication error") >= tries })
+		return strings.Count(g.Output(), "level=WARN")
+	}
+	if first, later := warningsAfter(3), warningsAfter(10); first == 0 || later > first+2 {
+		t.Errorf("%d warnings, and %d after more tries", first, later)
 	}
 	a.writeCreds(creds, func(*jwt.UserClaims) {})
 	s.deliver(g, s.seal("renewed"))

@@ -14,6 +14,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/ace/policy"
@@ -108,9 +109,10 @@ func (g *Gateway) Metrics(ctx context.Context) (map[string]float64, error) {
 	return metrics, nil
 }
 
-// The clients ignore any proxy in the environment.
+// The clients ignore any proxy in the environment. They drop an idle connection before
+// the gateway does, or a request could meet its closing.
 var (
-	client = &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: 128}}
+	client = &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: 128, IdleConnTimeout: time.Second}}
 	oneOff = &http.Client{Transport: &http.Transport{DisableKeepAlives: true}}
 )
 

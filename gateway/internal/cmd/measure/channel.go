@@ -64,11 +64,11 @@ func (b *bench) measureChannels() error {
 func (b *bench) transmit(s *signal, shared bool) (views []view, err error) {
 	// A full queue would spare the gateway the work of the flood.
 	options := []string{"--queue=10m", "--metrics=127.0.0.1:0", "--lane=sender=127.0.0.1:0"}
-	lane := "sender"
+	lane, cells := "sender", 8 // in each request, so that the flood fills the lane's intake
 	if !shared {
-		options, lane = append(options, "--lane=receiver=127.0.0.1:0"), "receiver"
+		options, lane, cells = append(options, "--lane=receiver=127.0.0.1:0"), "receiver", 4
 	}
-	if s.Cells, err = b.Sender.Encrypt(nil, make([]byte, 4*capacity)); err != nil {
+	if s.Cells, err = b.Sender.Encrypt(nil, make([]byte, cells*capacity)); err != nil {
 		return nil, err
 	}
 	err = b.withGateway(func(g *rig.Gateway) error {

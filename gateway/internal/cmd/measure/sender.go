@@ -49,7 +49,7 @@ func runSender(args []string) error {
 		perSecond time.Duration
 		do        func() (rig.Reply, error)
 	}{
-		{40, func() (rig.Reply, error) { return rig.Do(ctx, http.MethodPost, s.URL+"/cells", s.Cells) }},
+		{31, func() (rig.Reply, error) { return rig.Do(ctx, http.MethodPost, s.URL+"/cells", s.Cells) }},
 		{30, func() (rig.Reply, error) { return rig.Do(ctx, http.MethodPost, s.URL+"/cells", junk) }},
 		{100, func() (rig.Reply, error) { return rig.DoOnce(ctx, http.MethodHead, s.URL+"/board") }},
 		{20, func() (rig.Reply, error) { return rig.Reply{}, s.readOldCells(ctx) }},
