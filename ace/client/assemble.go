@@ -26,10 +26,10 @@ const (
 	defaultMaxSpooled = 64 << 30
 )
 
-// useRing starts to assemble messages of the ring's system.
-func (r *receiver) useRing(ring *keyring) {
-	r.ring = ring
-	r.assembler = board.NewAssembler(ring.Capacity, board.Options{
+// useSystem starts to assemble the messages that o opens.
+func (r *receiver) useSystem(o *opener) {
+	r.opener = o
+	r.assembler = board.NewAssembler(o.Capacity, board.Options{
 		Report:       r.reportLoss,
 		NewSpool:     func() (board.Spool, error) { return r.inbox.NewSpool() },
 		MaxOpen:      maxOpen,
@@ -42,14 +42,14 @@ func (r *receiver) useRing(ring *keyring) {
 // readCells handles a batch from the board. Our place passes a cell only once that is
 // dealt with, so after an error the state can still be committed.
 func (r *receiver) readCells(cells []byte) error {
-	results, err := r.ring.open(cells, r.link.Parallel)
+	results, err := r.opener.open(cells, r.link.Parallel)
 	if err != nil {
 		return err
 	}
 	for i, got := range results {
 		switch {
 		case got.Err == nil:
-			if err := r.takeFrame(got.Frame, flat.At(cells, i, r.ring.SanitizedSize)); err != nil {
+			if err := r.takeFrame(got.Frame, flat.At(cells, i, r.opener.SanitizedSize)); err != nil {
 				return err
 			}
 		case errors.Is(got.Err, ace.ErrInvalid):
@@ -140,8 +140,8 @@ func (r *receiver) reloadMessage(ctx context.Context, m state.Unfinished) (lost 
 		return "", err
 	}
 	defer f.Close() //nolint:errcheck // only read
-	size := r.ring.SanitizedSize
-	buf := make([]byte, min(max(m.Size, 0), int64(r.ring.batchSize())))
+	size := r.opener.SanitizedSize
+	buf := make([]byte, min(max(m.Size, 0), int64(r.opener.batchSize())))
 	for left := m.Size; left > 0 && !r.finished(m.ID); left -= int64(len(buf)) {
 		if ctx.Err() != nil {
 			return "", context.Cause(ctx)
@@ -152,7 +152,7 @@ func (r *receiver) reloadMessage(ctx context.Context, m state.Unfinished) (lost 
 		} else if err != nil {
 			return "", err
 		}
-		results, err := r.ring.open(buf, r.link.Parallel)
+		results, err := r.opener.open(buf, r.link.Parallel)
 		if err != nil {
 			return "", err
 		}

@@ -69,9 +69,9 @@ func (r *receiver) recognize(ctx context.Context, a *answer) (same bool, err err
 	if err != nil {
 		return false, err
 	}
-	i := slices.IndexFunc(r.rings, func(k *keyring) bool { return id.serves(k.Params) })
+	i := slices.IndexFunc(r.openers, func(k *opener) bool { return id.serves(k.Params) })
 	if i < 0 {
-		return false, id.errOtherSystem(a.gateway, r.rings[0].Params)
+		return false, id.errOtherSystem(a.gateway, r.openers[0].Params)
 	}
 	s := r.state
 	if same = s.Board == "" || s.Board == id.board && s.System == id.system; !same {
@@ -85,10 +85,10 @@ func (r *receiver) recognize(ctx context.Context, a *answer) (same bool, err err
 	}
 	r.changed = r.changed || s.Board == ""
 	s.Board, s.System, s.Roles = id.board, id.system, r.roles
-	if r.ring == r.rings[i] {
+	if r.opener == r.openers[i] {
 		return same, nil
 	}
-	r.useRing(r.rings[i])
+	r.useSystem(r.openers[i])
 	if len(s.Unfinished()) == 0 {
 		return same, nil
 	}
@@ -129,7 +129,7 @@ func (r *receiver) checkBody(a *answer) error {
 	next, hasNext := a.number("Ace-Next")
 	size, _ := a.number("Ace-Cell-Size")
 	switch {
-	case !hasFirst || !hasNext && !r.caughtUp || size != uint64(r.ring.SanitizedSize):
+	case !hasFirst || !hasNext && !r.caughtUp || size != uint64(r.opener.SanitizedSize):
 		return fmt.Errorf("%s does not give the numbers or the size of its cells as a gateway does", a.gateway)
 	case r.state.Next != 0 && first != r.state.Next:
 		return fmt.Errorf("%s answered from cell %d, and not from cell %d", a.gateway, first, r.state.Next)
@@ -142,7 +142,7 @@ func (r *receiver) checkBody(a *answer) error {
 
 // readBody takes the cells as they come, in batches of all that has arrived.
 func (r *receiver) readBody(ctx context.Context, a *answer) error {
-	size := r.ring.SanitizedSize
+	size := r.opener.SanitizedSize
 	f := newFeed(a, boardReadAhead)
 	defer f.stop()
 	var (
@@ -157,7 +157,7 @@ func (r *receiver) readBody(ctx context.Context, a *answer) error {
 			continue
 		}
 		r.link.succeeded()
-		for batch := range slices.Chunk(held[:whole], r.ring.batchSize()) {
+		for batch := range slices.Chunk(held[:whole], r.opener.batchSize()) {
 			if ctx.Err() != nil {
 				return context.Cause(ctx)
 			}

@@ -95,15 +95,15 @@ func Receive(ctx context.Context, keys []*ace.ReceiverKey, c Config, o ReceiveOp
 // A receiver is one call of [Receive].
 type receiver struct {
 	ReceiveOptions
-	link  *link
-	rings []*keyring // one for each system
-	roles []string
+	link    *link
+	openers []*opener // one for each system
+	roles   []string
 
 	state *state.State
 	inbox *inbox.Inbox
 
 	// For the gateway's system, and nil until it has answered.
-	ring      *keyring
+	opener    *opener
 	assembler *board.Assembler
 
 	copyBuf  []byte
@@ -131,6 +131,7 @@ func newReceiver(keys []*ace.ReceiverKey, c Config, o ReceiveOptions) (r *receiv
 		return nil, fmt.Errorf("%w: the cap on spools is negative", ace.ErrConfig)
 	}
 	r = &receiver{ReceiveOptions: o, committed: time.Now()}
+	var all []cell.Receiver
 	for _, key := range keys {
 		inner := (*cell.Handle[cell.Receiver])(key).Get()
 		if inner == nil {
@@ -138,8 +139,10 @@ func newReceiver(keys []*ace.ReceiverKey, c Config, o ReceiveOptions) (r *receiv
 		} else if inner.Params().Bare() {
 			return nil, errBare
 		}
-		r.rings = addKey(r.rings, inner)
-		r.roles = append(r.roles, key.Role())
+		all, r.roles = append(all, inner), append(r.roles, key.Role())
+	}
+	for _, keys := range board.BySystem(all) {
+		r.openers = append(r.openers, &opener{Params: keys.Params(), keys: keys})
 	}
 	if r.link, err = newLink(c); err != nil {
 		return nil, err

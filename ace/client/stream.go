@@ -80,7 +80,7 @@ func (c *cutter) run(ctx context.Context, f *feed) error {
 		if time.Since(since) >= linger {
 			rest, since = c.cutPiece(ctx, rest), latest
 		}
-		if held, timer = append(all[:0], rest...), nil; c.pieceSize(held) > 0 {
+		if held, timer = all[:copy(all, rest)], nil; c.pieceSize(held) > 0 {
 			timer = time.After(linger - time.Since(since))
 		}
 	}

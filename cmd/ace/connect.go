@@ -5,6 +5,8 @@ import (
 	"crypto/x509"
 	"errors"
 	"net/http"
+	"os"
+	"runtime/debug"
 	"time"
 
 	"github.com/spf13/pflag"
@@ -44,6 +46,14 @@ func (g *gatewayFlags) check(flags *pflag.FlagSet) error {
 		return usageError("--tls-cert and --tls-key go together")
 	}
 	return nil
+}
+
+// limitGarbage keeps a transfer's memory near what it holds. That is mostly large
+// buffers without pointers, so collecting more often costs little.
+func limitGarbage() {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(30)
+	}
 }
 
 func (g *gatewayFlags) config() (client.Config, error) {

@@ -91,6 +91,7 @@ func (r *reception) run() error {
 		})}
 	}
 
+	limitGarbage()
 	ctx := interruptible()
 	switch err := client.Receive(ctx, keys, config, r.ReceiveOptions); {
 	case err == nil, r.Follow && err == context.Cause(ctx): //nolint:errorlint // a signal and nothing else, which is how a follower ends

@@ -89,6 +89,7 @@ func (s *sending) run(paths []string) error {
 			return err
 		}
 	}
+	limitGarbage()
 	ctx := interruptible()
 	if err := s.connect(ctx, key, config); err != nil {
 		return err

@@ -43,12 +43,13 @@ func BenchmarkFolder(b *testing.B) {
 	s.fill("folder/large", *largeSize)
 	to, from := s.startLanes("--rate", strconv.Itoa(*laneRate))
 	follower := s.receive(from, "--follow", "--state", "state")
-	start := time.Now()
+	first, start := s.board(from).Number("Ace-Next"), time.Now()
 	sender := s.send(to, "folder")
 	s.await("the small files", s.exists("in/folder/999"))
 	small := time.Since(start)
 	s.awaitFor(time.Hour, "the large file", func() bool { return s.exists("in/folder/large")() || follower.done() || sender.messages() != "" })
 	all := time.Since(start)
+	ticks := float64(s.board(from).Number("Ace-Next") - first)
 	sender.want(0)
 	follower.stop()
 	s.wantSame("folder", "in/folder")
@@ -58,6 +59,7 @@ func BenchmarkFolder(b *testing.B) {
 	b.ReportMetric(small.Seconds(), "s-small-files")
 	b.ReportMetric(all.Seconds(), "s-all")
 	b.ReportMetric(100*cells/all.Seconds()/float64(*laneRate), "%-of-lane")
+	b.ReportMetric(ticks/all.Seconds(), "board-cells/s") // below -rate if the machine cannot keep that
 	b.ReportMetric(sender.peakMiB(), "MiB-send")
 	b.ReportMetric(follower.peakMiB(), "MiB-receive")
 }

@@ -187,7 +187,7 @@ func TestTLSAndSeveralURLs(t *testing.T) {
 
 	broken := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) }))
 	defer broken.Close()
-	secure := append(pair, "--tls-ca", "cert")
+	secure := append([]string{"--tls-ca", "cert"}, pair...)
 	s.send(broken.URL, append(secure, "--to", g.URL)...).feed("secure").want(0)
 	s.receive(broken.URL+","+g.URL, append(secure, "--follow")...).awaitOutput("secure").stop()
 }
