@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 )
 
 // MaxKeyFile is the size in bytes of the largest key file that is read.
@@ -102,7 +101,7 @@ func (s *search) inText(file []byte, layers int) error {
 			return err
 		}
 		var label string
-		if label, text = cutLabel(text[begin+len(pemBegin):]); !strings.HasPrefix(label, "ACE") {
+		if label, text = cutLabel(text[begin+len(pemBegin):]); !isOurs(label) {
 			continue
 		}
 		k, rest, err := unarmor(label, text)
@@ -116,8 +115,12 @@ func (s *search) inText(file []byte, layers int) error {
 	}
 }
 
-// inBase64 searches each long run of base64 in text.
+// inBase64 searches each long run of base64 in a text that has no BEGIN line.
 func (s *search) inBase64(text []byte, layers int) error {
+	if hasEndLine(text) {
+		s.unusable = errors.New("its BEGIN line is missing or damaged")
+		return nil
+	}
 	for len(text) > 0 && layers < maxLayers {
 		if n := span(text); n < minRun {
 			text = text[min(n+1, len(text)):]

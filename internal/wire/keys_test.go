@@ -102,6 +102,8 @@ func TestUnusableKeysNameTheCause(t *testing.T) {
 		{strings.ReplaceAll(pem, "\n", "n"), "lost its backslash"},
 		{"KEY=" + firstLine + "\n", "needs quotes"},
 		{pem[:150], "END line is missing"},
+		{pem[1:], "BEGIN line is missing"},
+		{pem[:len(pem)-2], "END line is missing"},
 		{b64(pem[:150]), "END line is missing"},
 		{b64(binary)[:120], "changed or cut short"},
 		{binary + "\n", "a line end was added"},

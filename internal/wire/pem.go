@@ -39,26 +39,44 @@ func indexOf(text []byte, marker string) int {
 	return -1
 }
 
-// cutLabel splits text after the dashes that close a BEGIN or END line. It returns only
-// the label's capital letters, since its spaces may have been removed or become line ends.
+// cutLabel splits text after the dashes that close a BEGIN or END line. In the label, each
+// run of white space becomes one space. Without all its dashes, a line has no label.
 func cutLabel(text []byte) (label string, rest []byte) {
 	const maxLabel = 64
 	for i, c := range text[:min(len(text), maxLabel)] {
-		if c == '-' {
-			rest, _ = bytes.CutPrefix(text[i:], []byte(pemClose))
-			return label, rest
-		}
-		if 'A' <= c && c <= 'Z' {
+		switch {
+		case c == '-' && bytes.HasPrefix(text[i:], []byte(pemClose)):
+			return label, text[i+len(pemClose):]
+		case c == '-':
+			return "", text
+		case strings.IndexByte(" \t\r\n", c) < 0:
 			label += string(c)
+		case !strings.HasSuffix(label, " "):
+			label += " "
 		}
 	}
-	return label, text
+	return "", text
+}
+
+// squeeze drops a label's spaces, which may have been removed, or become plus signs in a URL.
+var squeeze = strings.NewReplacer(" ", "", "+", "").Replace
+
+func isOurs(label string) bool { return strings.HasPrefix(squeeze(label), "ACE") }
+
+// hasEndLine reports whether the first END line in text is a key's.
+func hasEndLine(text []byte) bool {
+	end := indexOf(text, pemEnd)
+	if end < 0 {
+		return false
+	}
+	label, _ := cutLabel(text[end+len(pemEnd):])
+	return isOurs(label)
 }
 
 // unarmor reads the block whose BEGIN line had the given label.
 func unarmor(label string, text []byte) (k Key, rest []byte, err error) {
 	kind := Params
-	for label != "ACE"+strings.ReplaceAll(kinds[kind].pemType, " ", "") {
+	for squeeze(label) != "ACE"+squeeze(kinds[kind].pemType) {
 		if kind++; kind > MasterKey {
 			return Key{}, nil, errors.New("its BEGIN line names no known kind of key")
 		}
@@ -72,7 +90,7 @@ func unarmor(label string, text []byte) (k Key, rest []byte, err error) {
 		endLabel, rest = cutLabel(text[end+len(pemEnd):])
 	}
 	if endLabel != label {
-		return Key{}, nil, errors.New("it is cut short: its END line is missing")
+		return Key{}, nil, errors.New("it is cut short: its END line is missing or damaged")
 	}
 	body := text[:end]
 	if bytes.HasPrefix(body, []byte("n"+magicBase64)) || bytes.HasPrefix(body, []byte("rn"+magicBase64)) {
