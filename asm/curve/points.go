@@ -42,32 +42,32 @@ func (k *kernel) z(p completed) gf.Element { return k.Mul(p.g, p.f) }
 func (k *kernel) t(p completed) gf.Element { return k.Mul(p.e, p.h) }
 
 func (k *kernel) extend(p completed) extended {
-	return extended{y: k.y(p), x: k.x(p), t: k.t(p), z: k.z(p)}
+	return extended{z: k.z(p), y: k.y(p), x: k.x(p), t: k.t(p)}
 }
 
 func (k *kernel) double(p completed) (r completed) {
-	y, x, z := k.y(p), k.x(p), k.z(p)
-	yy, xx := k.Square(y), k.Square(x)
-	r.h = k.Add(yy, xx)
+	z, y, x := k.z(p), k.y(p), k.x(p)
+	zz, yy := k.Square(z), k.Square(y)
+	sum, xx := k.Add(x, y), k.Square(x)
+	zz2, sumSquared := k.Add(zz, zz), k.Square(sum)
 	r.g = k.Sub(yy, xx)
-	r.e = k.Sub(k.Square(k.Add(x, y)), r.h)
-	zz := k.Square(z)
-	r.f = k.Sub(k.Add(zz, zz), r.g)
+	r.h = k.Add(yy, xx)
+	r.f = k.Sub(zz2, r.g)
+	r.e = k.Sub(sumSquared, r.h)
 	return r
 }
 
 func (k *kernel) add(p extended, q addend) (r completed) {
-	b := k.Mul(k.Add(p.y, p.x), q[0])
-	a := k.Mul(k.Sub(p.y, p.x), q[1])
-	r.h = k.Add(b, a)
-	r.e = k.Sub(b, a)
-	c, zz := k.Mul(p.t, q[2]), p.z
+	sum, difference, zz := k.Add(p.y, p.x), k.Sub(p.y, p.x), p.z
 	if len(q) > 3 {
 		zz = k.Mul(zz, q[3])
 	}
-	zz2 := k.Add(zz, zz)
+	c, b := k.Mul(p.t, q[2]), k.Mul(sum, q[0])
+	zz2, a := k.Add(zz, zz), k.Mul(difference, q[1])
 	r.g = k.Add(zz2, c)
 	r.f = k.Sub(zz2, c)
+	r.h = k.Add(b, a)
+	r.e = k.Sub(b, a)
 	return r
 }
 

@@ -10,10 +10,9 @@ const (
 	windowBits    = 4
 	windowEntries = 1 << (windowBits - 1)
 	combTeeth     = 5
-	combEntries   = 1 << (combTeeth - 1)
 	combRounds    = 6
 	combCount     = 9
-	tableWindows  = 51
+	exponentSigns = 254
 )
 
 // squareMul returns the kernel for out = a^(2^n)·b, on some blocks at once.
@@ -111,17 +110,16 @@ func straus(k *kernel) {
 }
 
 // addEach adds one entry from each of n tables in a row, which have a word of digits each.
-func (acc accumulator) addEach(n int, tables string, shared bool, stride, consume int) {
+func (acc accumulator) addEach(n int, tables string, shared bool, d gf.Digit) {
 	k := acc.k
 	table, digits := k.Slice(tables), k.Slice("digits")
-	size := k.elements(3 * combEntries)
+	size := k.elements(3 << (d.Signs - 1))
+	d.At = digits.At(0)
 	if shared {
 		size /= k.Lanes()
 	}
 	k.repeat(n, k.hot(func() {
-		acc.addEntry(k.extend(acc.get()),
-			gf.Table{At: table.At(0), Elements: 3, Shared: shared},
-			gf.Digit{At: digits.At(0), Signs: combTeeth, Stride: stride, Consume: consume})
+		acc.addEntry(k.extend(acc.get()), gf.Table{At: table.At(0), Elements: 3, Shared: shared}, d)
 		table.Advance(size)
 		digits.Advance(k.words(1))
 	}))
@@ -132,7 +130,7 @@ func comb(k *kernel) {
 	doublings := k.Counter(0)
 	k.repeat(combRounds, func() {
 		k.run(doublings, acc.double)
-		acc.addEach(combCount, "combs", false, combRounds, 1)
+		acc.addEach(combCount, "combs", false, gf.Digit{Signs: combTeeth, Stride: combRounds, Consume: 1})
 		doublings.Set(1)
 	})
 	acc.storeTo(k.Slice("p"))
@@ -141,6 +139,10 @@ func comb(k *kernel) {
 func addTable(k *kernel) {
 	p := k.Slice("p")
 	acc := k.accumulator(k.loadCompleted(p))
-	acc.addEach(tableWindows, "table", true, 1, 0)
+	bits := 5
+	if k.Permutes() {
+		bits = 6
+	}
+	acc.addEach((exponentSigns+bits-1)/bits, "table", true, gf.Digit{Signs: bits, Stride: 1})
 	acc.storeTo(p)
 }

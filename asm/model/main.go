@@ -19,16 +19,17 @@ import (
 )
 
 type backend struct {
-	name  string
-	lanes int
+	name    string
+	lanes   int
+	windows int // of a shared table
 }
 
 var targets = map[string]struct {
 	triple, cpus string
 	backends     []backend
 }{
-	"arm64": {"aarch64", "cortex-a53,cortex-a55,cortex-a510,cortex-a72,neoverse-n1,neoverse-n2,neoverse-v1,neoverse-v2", []backend{{"ARM64", 1}, {"NEON", 2}}},
-	"amd64": {"x86_64", "icelake-server", []backend{{"ADX", 1}, {"AVX2", 4}, {"AVX512", 8}, {"IFMA", 8}}},
+	"arm64": {"aarch64", "cortex-a53,cortex-a55,cortex-a510,cortex-a72,neoverse-n1,neoverse-n2,neoverse-v1,neoverse-v2", []backend{{"ARM64", 1, 51}, {"NEON", 2, 51}}},
+	"amd64": {"x86_64", "icelake-server", []backend{{"ADX", 1, 51}, {"AVX2", 4, 43}, {"AVX512", 8, 43}, {"IFMA", 8, 43}}},
 }
 
 var (

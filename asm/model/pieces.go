@@ -15,7 +15,7 @@ var runs = []struct {
 	{"squareMul2", []int{502, 22}},
 	{"decodeFinish", []int{4}},
 	{"straus", []int{2, 16, 504, 192, 128, 192}}, // start, table, doubling, Z, the entry's Z, addition
-	{"addTable", []int{51}},
+	{"addTable", nil},                            // once for each of the back end's windows
 	{"encodeStart", []int{2}},
 	{"squareMul", []int{0, 6}},
 	{"encodeFinish", []int{2}},
@@ -78,6 +78,9 @@ func multiplications(lines []string) int {
 
 func (p program) pieces(b backend) (pieces []piece, err error) {
 	for _, r := range runs {
+		if r.pieces == nil {
+			r.pieces = []int{b.windows}
+		}
 		var found [][]string
 		for _, lines := range p.split(r.kernel + b.name) {
 			if multiplications(lines) >= 10 { // fewer are only carries

@@ -26,6 +26,9 @@ const (
 	NEON
 )
 
+// Count is the number of back ends.
+const Count = len(names)
+
 var names = [...]string{"generic", "adx", "avx2", "avx512", "ifma", "arm64", "neon"}
 
 // String returns the name that ACE_BACKEND takes.

@@ -2,6 +2,7 @@ package code
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -25,6 +26,8 @@ type AMD64 struct {
 	*build.Context
 	// Floats says that the file's routines compute with doubles.
 	Floats bool
+	// LongestRun is the most instructions between two jumps, if it is not the usual: see addJumps.
+	LongestRun int
 
 	constants []uint64
 	mxcsr     Addr // where the routine saves its caller's
@@ -59,7 +62,7 @@ func (m *AMD64) Text(header string) ([]byte, error) {
 		return nil, err
 	}
 	for _, fn := range file.Functions() {
-		addJumps(fn)
+		addJumps(fn, cmp.Or(m.LongestRun, 150))
 	}
 	// Registers are already chosen, and avo's other passes would take those jumps out.
 	passes := pass.Concat(pass.Verify, pass.Func(pass.IncludeTextFlagHeader), pass.FunctionPass(pass.RequiredISAExtensions))
@@ -72,10 +75,9 @@ func (m *AMD64) Text(header string) ([]byte, error) {
 }
 
 // addJumps cuts long runs of code with a jump to the next instruction. After a miss in
-// its cache of decoded instructions, Zen 5 behaves as if it went back to that cache only
+// its cache of decoded instructions, Zen behaves as if it went back to that cache only
 // at a taken branch: without the jumps, the AVX2 window loop takes a seventh longer.
-func addJumps(fn *ir.Function) {
-	const longest = 150
+func addJumps(fn *ir.Function, longest int) {
 	var nodes []ir.Node
 	run := 0
 	for i, node := range fn.Nodes {

@@ -13,13 +13,17 @@ func ADX() Backend {
 	// The subroutine works in place, for want of a third register. The second pointer
 	// is in t[7], which mul writes only after it has read all of b.
 	r, args := code.BeginSubroutine(m, "mul", 2)
-	adx{m}.mul(args[0], args[0], args[1])
+	u := adx{m, new(scan)}
+	u.mul(args[0], args[0], args[1])
 	r.End()
-	return wordBackend(m, adx{m})
+	return wordBackend(m, u)
 }
 
 // adx keeps a product in t, and the halves of one word product in lo and hi.
-type adx struct{ *code.AMD64 }
+type adx struct {
+	*code.AMD64
+	scan *scan
+}
 
 var (
 	t      = []reg.GPPhysical{reg.R8, reg.R9, reg.R10, reg.R11, reg.R12, reg.R13, reg.RSI, reg.RDI}
@@ -232,47 +236,4 @@ func (u adx) choose(dst, mask, a, b code.Addr) {
 		u.CMOVQNE(u.word(a, i), t[i]) // reads memory either way
 	}
 	u.store(dst, 4)
-}
-
-// lookup scans the table with SSE2, two words at a time, on ports that the
-// multiplications leave idle.
-func (u adx) lookup(entry []code.Addr, positive code.Addr, table Table, d Digit) {
-	signs, sign, index := t[0], t[1], t[2]
-	u.load(d.At, 1)
-	if d.Consume > 0 {
-		u.SHLQ(operand.U8(d.Consume), u.Mem(d.At))
-	}
-	u.MOVQ(signs, sign)
-	u.SARQ(operand.U8(63), sign)
-	u.MOVQ(sign, u.Mem(positive))
-	u.XORQ(sign, signs)
-	u.XORL(index.As32(), index.As32())
-	for i := 1; i < d.Signs; i++ {
-		u.BTQ(operand.U8(63-i*d.Stride), signs)
-		u.ADCQ(index, index)
-	}
-
-	// The index is now counted from the last entry. X8 counts it down to each entry's 0.
-	acc := []reg.VecPhysical{reg.X0, reg.X1, reg.X2, reg.X3, reg.X4, reg.X5, reg.X6, reg.X7}[:2*len(entry)]
-	count, minusOne, mask, part := reg.X8, reg.X9, reg.X10, reg.X11
-	u.MOVQ(index, count)
-	u.PSHUFD(operand.U8(0), count, count)
-	u.PCMPEQL(minusOne, minusOne)
-	for _, r := range acc {
-		u.PXOR(r, r)
-	}
-	from := u.Mem(table.At)
-	for e := 1<<(d.Signs-1) - 1; e >= 0; e-- {
-		u.PXOR(mask, mask)
-		u.PCMPEQL(count, mask)
-		u.PADDL(minusOne, count)
-		for i, r := range acc {
-			u.MOVOU(from.Offset(16*(e*len(acc)+i)), part)
-			u.PAND(mask, part)
-			u.POR(part, r)
-		}
-	}
-	for i, r := range acc {
-		u.MOVOU(r, u.word(entry[i/2], 2*(i%2)))
-	}
 }

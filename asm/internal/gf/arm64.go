@@ -261,3 +261,5 @@ func (u arm64) lookup(entry []code.Addr, positive code.Addr, table Table, d Digi
 		u.Op("FSTPQ", fmt.Sprintf("(F%d, F%d)", 2*i, 2*i+1), u.Mem(dst))
 	}
 }
+
+func (arm64) finishLookup() {}

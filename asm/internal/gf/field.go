@@ -56,6 +56,9 @@ type Field interface {
 
 	// Lookup reads a whole table and returns the entry that a digit names.
 	Lookup(t Table, d Digit) (entry []Element, positive Mask)
+	// Permutes says that a shared table lies word by word: word 0 of every entry, then
+	// word 1, and so on. [simd.Block.Picker] then scans it in far fewer instructions.
+	Permutes() bool
 
 	// Hot says whether the code that follows runs often. Other code is kept small.
 	Hot(hot bool)
@@ -83,7 +86,7 @@ type Digit struct {
 type Table struct {
 	At       code.Addr
 	Elements int
-	// Shared says that the table has one lane, which serves all.
+	// Shared says that the table has one lane, which serves all. Its digits have a Stride of 1.
 	Shared bool
 }
 

@@ -82,39 +82,48 @@ func (f *vectorField) Set(variable code.Addr, a Element) {
 	}
 }
 
-// Lookup halves the table once for each bit of the index, word by word.
+func (f *vectorField) Permutes() bool { return f.b.Permutes() }
+
 func (f *vectorField) Lookup(t Table, d Digit) (entry []Element, positive Mask) {
 	b := f.b
 	b.Fill(func() {
 		signs := b.Load(d.At, math.MaxUint64, false)
 		sign := b.Sign(signs)
-		differences := b.Xor(signs, sign)
-		lower := make([]*simd.Value, d.Signs-1) // for each bit of the index, from the top
-		for i := range lower {
-			lower[i] = b.Sign(b.ShlWrap(differences, (i+1)*d.Stride))
-		}
+		word := f.scanner(t, d, b.Xor(signs, sign))
 		if d.Consume > 0 {
 			b.Store(d.At, b.ShlWrap(signs, d.Consume))
 		}
-
-		var choose func(word int, lower []*simd.Value) *simd.Value
-		choose = func(word int, lower []*simd.Value) *simd.Value {
-			switch {
-			case len(lower) > 0:
-				return b.Select(lower[0], choose(word, lower[1:]), choose(word+4*t.Elements<<(len(lower)-1), lower[1:]))
-			case t.Shared:
-				return b.Broadcast(t.At.Plus(8 * word))
-			}
-			return b.Load(f.word(t.At, word), math.MaxUint64, false)
-		}
 		for e := range t.Elements {
-			var words [4]*simd.Value
-			for i := range words {
-				words[i] = choose(4*e+i, lower)
-			}
-			entry = append(entry, f.unpack(words))
+			entry = append(entry, f.unpack([4]*simd.Value{word(4 * e), word(4*e + 1), word(4*e + 2), word(4*e + 3)}))
 		}
 		positive = f.masks.add(sign)
 	})
 	return entry, positive
+}
+
+// scanner returns a function that gives a word of the entry that a digit names.
+// differences has a bit set for each of the digit's signs that differs from the first.
+func (f *vectorField) scanner(t Table, d Digit, differences *simd.Value) func(word int) *simd.Value {
+	b, n := f.b, d.Signs-1
+	if t.Shared && f.Permutes() {
+		pick := b.Picker(b.Xor(b.Shr(differences, 63-n), b.Const(1<<n-1, false)), n)
+		return func(word int) *simd.Value { return pick(t.At.Plus(8 * word << n)) }
+	}
+
+	// Halve the table once for each bit of the index, from the top.
+	lower := make([]*simd.Value, n)
+	for i := range lower {
+		lower[i] = b.Sign(b.ShlWrap(differences, (i+1)*d.Stride))
+	}
+	var choose func(word int, lower []*simd.Value) *simd.Value
+	choose = func(word int, lower []*simd.Value) *simd.Value {
+		switch {
+		case len(lower) > 0:
+			return b.Select(lower[0], choose(word, lower[1:]), choose(word+4*t.Elements<<(len(lower)-1), lower[1:]))
+		case t.Shared:
+			return b.Broadcast(t.At.Plus(8 * word))
+		}
+		return b.Load(f.word(t.At, word), math.MaxUint64, false)
+	}
+	return func(word int) *simd.Value { return choose(word, lower) }
 }

@@ -65,7 +65,7 @@ func (c *floatColumns) reduce(b *simd.Block) []*simd.Value {
 	}
 	out := make([]*simd.Value, 5)
 	fold := func(k int) { out[k] = b.Add(b.Times19(sums[k+5]), sums[k]) }
-	for _, k := range []int{4, 5, 0, 6, 1, 7, 2, 8, 3} { // an order that keeps few sums live
+	for _, k := range []int{4, 5, 6, 7, 8, 0, 1, 2, 3} { // the upper columns have further to go
 		for products := c[k]; len(products) > 0; {
 			low, high, taken := b.SumFloats(products)
 			add(k, low)

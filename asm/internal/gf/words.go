@@ -30,7 +30,9 @@ type wordUnit interface {
 	or(dst, a, b code.Addr)
 	andNot(dst, a, b code.Addr)
 	choose(dst, mask, a, b code.Addr)
+	// lookup may leave the entry unfinished while mul, square, add and sub run.
 	lookup(entry []code.Addr, positive code.Addr, t Table, d Digit)
+	finishLookup()
 }
 
 var (
@@ -46,12 +48,16 @@ type slot struct {
 	max *big.Int
 	// fixed says that the place is a variable's.
 	fixed bool
+	// entry says that a lookup writes the place.
+	entry bool
 }
 
 // A wordOp is code that is written once its slots have their places.
 type wordOp struct {
 	out, in []*slot
 	write   func()
+	// overlaps says that the code may run while a lookup is unfinished.
+	overlaps bool
 }
 
 // wordField is a Field with one lane, whose elements pass through memory.
@@ -77,13 +83,22 @@ func wordBackend(m code.Machine, u wordUnit) Backend {
 
 func (f *wordField) Lanes() int { return 1 }
 
+func (f *wordField) Permutes() bool { return false }
+
 func (f *wordField) Hot(hot bool) { f.hot = hot }
 
 // op records an operation with one result.
 func (f *wordField) op(high *big.Int, write func(dst code.Addr), in ...*slot) *slot {
 	out := &slot{max: high}
-	f.ops = append(f.ops, wordOp{[]*slot{out}, in, func() { write(out.at) }})
+	f.ops = append(f.ops, wordOp{out: []*slot{out}, in: in, write: func() { write(out.at) }})
 	return out
+}
+
+// arithmetic is op for mul, square, add and sub.
+func (f *wordField) arithmetic(high *big.Int, write func(dst code.Addr), in ...*slot) Element {
+	out := f.op(high, write, in...)
+	f.ops[len(f.ops)-1].overlaps = !slices.ContainsFunc(in, func(s *slot) bool { return s.entry })
+	return f.elements.add(out)
 }
 
 func (f *wordField) Const(value *big.Int) Element {
@@ -106,7 +121,7 @@ func (f *wordField) Add(a, b Element) Element {
 	if folds != nil {
 		high = maxWords
 	}
-	return f.elements.add(f.op(high, func(dst code.Addr) { f.u.add(dst, x.at, y.at, folds) }, x, y))
+	return f.arithmetic(high, func(dst code.Addr) { f.u.add(dst, x.at, y.at, folds) }, x, y)
 }
 
 func (f *wordField) Sub(a, b Element) Element {
@@ -116,7 +131,7 @@ func (f *wordField) Sub(a, b Element) Element {
 	if y.max.Cmp(new(big.Int).Lsh(P, 1)) > 0 {
 		folds = []int{4, 1}
 	}
-	return f.elements.add(f.op(maxWords, func(dst code.Addr) { f.u.sub(dst, x.at, y.at, folds) }, x, y))
+	return f.arithmetic(maxWords, func(dst code.Addr) { f.u.sub(dst, x.at, y.at, folds) }, x, y)
 }
 
 func (f *wordField) Neg(a Element) Element { return f.Sub(f.Const(new(big.Int)), a) }
@@ -126,7 +141,7 @@ func (f *wordField) Mul(a, b Element) Element {
 	if !f.hot {
 		return f.elements.add(f.op(maxProduct, func(dst code.Addr) { f.u.smallMul(f.routine, dst, x.at, y.at) }, x, y))
 	}
-	return f.elements.add(f.op(maxProduct, func(dst code.Addr) { f.u.mul(dst, x.at, y.at) }, x, y))
+	return f.arithmetic(maxProduct, func(dst code.Addr) { f.u.mul(dst, x.at, y.at) }, x, y)
 }
 
 func (f *wordField) Square(a Element) Element {
@@ -134,7 +149,7 @@ func (f *wordField) Square(a Element) Element {
 		return f.Mul(a, a)
 	}
 	x := f.elements.get(a)
-	return f.elements.add(f.op(maxProduct, func(dst code.Addr) { f.u.square(dst, x.at) }, x))
+	return f.arithmetic(maxProduct, func(dst code.Addr) { f.u.square(dst, x.at) }, x)
 }
 
 // test returns the mask that write makes from the canonical value of a.
@@ -167,18 +182,18 @@ func (f *wordField) Load(at code.Addr) Element {
 
 func (f *wordField) Store(at code.Addr, a Element) {
 	x := f.elements.get(a)
-	f.ops = append(f.ops, wordOp{nil, []*slot{x}, func() { f.u.canonical(at, x.at) }})
+	f.ops = append(f.ops, wordOp{in: []*slot{x}, write: func() { f.u.canonical(at, x.at) }})
 }
 
 func (f *wordField) StoreMask(at code.Addr, m Mask) {
 	x := f.masks.get(m)
-	f.ops = append(f.ops, wordOp{nil, []*slot{x}, func() { f.u.copy(at, x.at, 1) }})
+	f.ops = append(f.ops, wordOp{in: []*slot{x}, write: func() { f.u.copy(at, x.at, 1) }})
 }
 
 func (f *wordField) VariableSize() int { return 32 }
 
 func (f *wordField) Get(variable code.Addr) Element {
-	return f.elements.add(&slot{variable, maxWords, true})
+	return f.elements.add(&slot{at: variable, max: maxWords, fixed: true})
 }
 
 func (f *wordField) Set(variable code.Addr, a Element) {
@@ -188,11 +203,16 @@ func (f *wordField) Set(variable code.Addr, a Element) {
 func (f *wordField) Lookup(t Table, d Digit) (entry []Element, positive Mask) {
 	out := make([]*slot, t.Elements+1)
 	for i := range t.Elements {
-		out[i] = &slot{max: power(255)}
+		out[i] = &slot{max: power(255), entry: true}
 		entry = append(entry, f.elements.add(out[i]))
 	}
 	out[t.Elements] = new(slot)
-	f.ops = append(f.ops, wordOp{out, nil, func() {
+	// It goes before the arithmetic that it can overlap.
+	first := len(f.ops)
+	for first > 0 && f.ops[first-1].overlaps {
+		first--
+	}
+	f.ops = slices.Insert(f.ops, first, wordOp{out: out, write: func() {
 		places := make([]code.Addr, t.Elements)
 		for i := range places {
 			places[i] = out[i].at
@@ -217,7 +237,7 @@ func (f *wordField) assign(s assignment) {
 			break
 		}
 	}
-	f.ops = append(f.ops, wordOp{nil, []*slot{s.value}, func() { f.u.copy(s.variable, s.value.at, 4) }})
+	f.ops = append(f.ops, wordOp{in: []*slot{s.value}, write: func() { f.u.copy(s.variable, s.value.at, 4) }})
 }
 
 func (f *wordField) Flush() {
@@ -240,6 +260,9 @@ func (f *wordField) Flush() {
 			}
 			s.at, f.free = f.free[len(f.free)-1], f.free[:len(f.free)-1]
 		}
+		if !op.overlaps {
+			f.u.finishLookup()
+		}
 		op.write()
 		for _, s := range slices.Concat(op.in, op.out) {
 			if !s.fixed && lastUse[s] == i {
@@ -247,6 +270,7 @@ func (f *wordField) Flush() {
 			}
 		}
 	}
+	f.u.finishLookup()
 	f.ops, f.sets = nil, nil
 	f.elements.reset()
 	f.masks.reset()

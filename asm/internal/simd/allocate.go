@@ -159,11 +159,8 @@ func (a *allocator) folds(v *Value) bool {
 			spare++
 		}
 	}
-	return next == never || spare <= reserve
+	return next == never || spare <= a.reserve
 }
-
-// reserve is the number of registers that loads leave to results.
-const reserve = 3
 
 func (a *allocator) writeCompute(v *Value) {
 	args := slices.Clone(v.args)

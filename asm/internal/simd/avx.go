@@ -14,27 +14,29 @@ type avx struct {
 	model traits
 }
 
-// AVX2 returns the 4-lane unit, which has FMA.
+// AVX2 returns the 4-lane unit, which has FMA. With only 16 registers, looking ahead
+// costs more in spills than it hides.
 func AVX2(m *code.AMD64) Unit {
+	m.LongestRun = 64 // its window loop is the one that overflows the cache of decoded instructions
 	return avx{m, false, traits{
-		registers: 16, memoryOperands: true,
-		multipliers: 2, adders: 2, latency: 2, multiplierLatency: 4, window: 12,
+		registers: 16, memoryOperands: true, picks: 4,
+		multipliers: 2, adders: 2, latency: 2, multiplierLatency: 4, window: 1, fillerWindow: 1, fewestFillers: 250,
 	}}
 }
 
 // AVX512 returns the 8-lane unit, for code without IFMA.
 func AVX512(m *code.AMD64) Unit {
 	return avx{m, true, traits{
-		registers: 32, memoryOperands: true, broadcasts: true, wideTimes: true, tiedSelect: true,
-		multipliers: 2, adders: 2, latency: 2, multiplierLatency: 4, window: 40,
+		registers: 32, memoryOperands: true, broadcasts: true, wideTimes: true, tiedSelect: true, picks: 16,
+		multipliers: 2, adders: 2, latency: 2, multiplierLatency: 4, window: 40, reserve: 3,
 	}}
 }
 
 // IFMA returns the 8-lane unit, with the pipeline of Zen 5.
 func IFMA(m *code.AMD64) Unit {
 	return avx{m, true, traits{
-		registers: 32, memoryOperands: true, broadcasts: true, wideTimes: true, tiedSelect: true,
-		multipliers: 2, adders: 2, latency: 2, multiplierLatency: 4, window: 80, fillerWindow: 8,
+		registers: 32, memoryOperands: true, broadcasts: true, wideTimes: true, tiedSelect: true, picks: 16,
+		multipliers: 2, adders: 2, latency: 2, multiplierLatency: 4, window: 80, fillerWindow: 8, reserve: 3,
 	}}
 }
 
@@ -131,6 +133,14 @@ func (u avx) compute256(op opcode, x, y, z, out avo.Op) {
 		u.VPSHUFD(avo.U8(0xf5), out, out)
 	case opSelect:
 		u.VPBLENDVB(y, z, x, out)
+	case opPermute:
+		u.VPERMILPS(y, x, out)
+	case opSplit:
+		u.VPSHUFD(avo.U8(0xd8), x, out)
+		u.VPERMQ(avo.U8(0xd8), out, out)
+	case opJoin:
+		u.VPERMQ(avo.U8(0xd8), x, out)
+		u.VPSHUFD(avo.U8(0xd8), out, out)
 	default:
 		panic("simd: AVX2 lacks an operation")
 	}
@@ -150,6 +160,8 @@ func (u avx) compute512(op opcode, x, y, z, out avo.Op) {
 		u.VPSRAQ(avo.U8(63), x, out)
 	case opSelect:
 		u.VPTERNLOGQ(avo.U8(0xb8), z, y, out)
+	case opPermute:
+		u.VPERMT2Q(z, y, out)
 	case opMulLow:
 		u.VPMULLQ(y, x, out)
 	case opMulAdd52Low:

@@ -28,6 +28,9 @@ const (
 	opShrAdd
 	opSign
 	opSelect
+	opPermute
+	opSplit // the low halves of four words, and then their high halves
+	opJoin  // undoes opSplit
 	opNarrow
 	opWiden
 	opAddFloat

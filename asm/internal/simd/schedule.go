@@ -49,10 +49,11 @@ type scheduler struct {
 // schedule takes, in each cycle, the first operations that are ready and have a port.
 // Fillers get the ports that are left.
 func schedule(ops []*Value, t traits) (order []*Value) {
-	var fillers []*Value
-	if t.fillerWindow > 0 {
-		fillers = slices.DeleteFunc(slices.Clone(ops), func(v *Value) bool { return !v.filler })
+	fillers := slices.DeleteFunc(slices.Clone(ops), func(v *Value) bool { return !v.filler })
+	if t.fillerWindow > 0 && len(fillers) >= t.fewestFillers {
 		ops = slices.DeleteFunc(ops, func(v *Value) bool { return v.filler })
+	} else {
+		fillers = nil
 	}
 	s := scheduler{traits: t, ready: map[*Value]int{}}
 	for ; len(ops)+len(fillers) > 0; s.cycle++ {

@@ -31,16 +31,21 @@ type traits struct {
 	broadcasts bool
 	// wideTimes says that [Block.Times] also takes wide values.
 	wideTimes bool
-	// tiedSelect says that a select overwrites an operand.
+	// tiedSelect says that a select or a permutation overwrites an operand.
 	tiedSelect bool
+	// picks is how many words a permutation chooses among, or 0 if the unit has none.
+	picks int
 
 	// The model of the pipeline: multiplications and other operations a cycle, and latencies.
 	multipliers, adders        int
 	latency, multiplierLatency int
 	// window is how far ahead the scheduler looks. More hides latency and costs spills.
 	window int
-	// fillerWindow is that for fillers. With 0 they keep their place.
-	fillerWindow int
+	// fillerWindow is that for fillers. They keep their place if it is 0, or if a block
+	// has fewer than fewestFillers.
+	fillerWindow, fewestFillers int
+	// reserve is the number of registers that loads leave to results.
+	reserve int
 }
 
 // tied reports whether op overwrites its first operand.
@@ -49,7 +54,7 @@ func (t traits) tied(op opcode) bool {
 	case opShrAdd, opMulAdd32, opMulAdd52Low, opMulAdd52High, opMulAddFloat, opMulSubFloat:
 		return true
 	}
-	return op == opSelect && t.tiedSelect
+	return (op == opSelect || op == opPermute) && t.tiedSelect
 }
 
 func (op opcode) multiplies() bool { return op >= opMul32 && op <= opMulSubFloat }

@@ -8,15 +8,18 @@ import (
 	"github.com/acecore/acecore/internal/curve/lanes"
 )
 
-// maxKeys caps the keys that a verifier remembers, and so its tables, of 77 KiB each.
+// maxKeys caps the keys that a verifier remembers, and so its tables, of up to 129 KiB each.
 const maxKeys = 8
 
 // tablePrice returns how many signatures must use a table before it has saved about the
 // time that building it took. A key earns its table with that many valid signatures, so
 // no order of keys makes a verifier much more than twice as slow as one with no tables.
 func tablePrice(id backend.ID) int {
-	if id == backend.IFMA {
-		return 128
+	switch id {
+	case backend.IFMA:
+		return 192
+	case backend.AVX512, backend.AVX2:
+		return 64
 	}
 	return 32
 }

@@ -14,7 +14,7 @@ func BenchmarkKernels(b *testing.B) {
 		k := kernelsFor(id)
 		block := func(words int) []uint64 { return aligned(words * k.lanes) }
 		p, q, state, digits := block(completedWords), block(completedWords), block(pendingWords), block(tableWindows)
-		x, y, table := block(elementWords), block(elementWords), block(tableWords)
+		x, y, table := block(elementWords), block(elementWords), block(combWords)
 		squareMul, ways := k.widestSquareMul(4)
 		registers := block(ways * chain.Registers * elementWords)
 		for _, c := range []struct {
@@ -23,7 +23,7 @@ func BenchmarkKernels(b *testing.B) {
 		}{
 			{"straus", func() { k.straus(p, q, table, state, 2) }},
 			{"comb", func() { k.comb(p, table, digits) }},
-			{"addTable", func() { k.addTable(p, table, digits) }},
+			{"addTable", func() { k.addTable(p, GeneratorTable().entries(k), digits) }},
 			{fmt.Sprint(ways, "roots"), func() { raise(squareMul, registers, chain.Root()) }},
 			{"inverse", func() { raise(k.squareMul, registers[:len(registers)/ways], chain.Inverse()) }},
 			{"decode", func() { k.decodeStart(state, x); k.decodeFinish(p, digits, state, x, y) }},

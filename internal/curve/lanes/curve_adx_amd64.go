@@ -9,6 +9,7 @@ import "github.com/acecore/acecore/internal/backend"
 var adx = kernels{
 	id:           backend.ADX,
 	lanes:        1,
+	permutes:     false,
 	squareMul:    squareMulADX,
 	squareMul2:   squareMul2ADX,
 	decodeStart:  decodeStartADX,

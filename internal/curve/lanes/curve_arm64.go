@@ -9,6 +9,7 @@ import "github.com/acecore/acecore/internal/backend"
 var arm64 = kernels{
 	id:           backend.ARM64,
 	lanes:        1,
+	permutes:     false,
 	squareMul:    squareMulARM64,
 	squareMul2:   squareMul2ARM64,
 	decodeStart:  decodeStartARM64,

@@ -9,6 +9,7 @@ import "github.com/acecore/acecore/internal/backend"
 var avx2 = kernels{
 	id:           backend.AVX2,
 	lanes:        4,
+	permutes:     true,
 	squareMul:    squareMulAVX2,
 	squareMul2:   squareMul2AVX2,
 	decodeStart:  decodeStartAVX2,

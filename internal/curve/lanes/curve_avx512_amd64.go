@@ -9,6 +9,7 @@ import "github.com/acecore/acecore/internal/backend"
 var avx512 = kernels{
 	id:           backend.AVX512,
 	lanes:        8,
+	permutes:     true,
 	squareMul:    squareMulAVX512,
 	squareMul2:   squareMul2AVX512,
 	decodeStart:  decodeStartAVX512,

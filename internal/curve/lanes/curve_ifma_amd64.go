@@ -9,6 +9,7 @@ import "github.com/acecore/acecore/internal/backend"
 var ifma = kernels{
 	id:           backend.IFMA,
 	lanes:        8,
+	permutes:     true,
 	squareMul:    squareMulIFMA,
 	squareMul2:   squareMul2IFMA,
 	squareMul4:   squareMul4IFMA,

@@ -9,6 +9,7 @@ import "github.com/acecore/acecore/internal/backend"
 var neon = kernels{
 	id:           backend.NEON,
 	lanes:        2,
+	permutes:     false,
 	squareMul:    squareMulNEON,
 	squareMul2:   squareMul2NEON,
 	decodeStart:  decodeStartNEON,

@@ -70,23 +70,28 @@ func (b *Batch) runCombs() {
 
 // runTables multiplies in the powers of G, one table at a time.
 func (b *Batch) runTables() {
+	e := b.engine
+	if e.wide.permutes {
+		e.maxTail = 0 // a tail would need a second layout, and gain little
+	}
 	for first := range b.queued {
 		if table := b.products[first].table; table != nil {
-			b.eachBlock(func(p *product) bool { return p.table == table }, b.tableBlock)
+			b.eachBlock(e, func(p *product) bool { return p.table == table }, b.tableBlock)
 		}
 	}
 }
 
 func (b *Batch) tableBlock(k *kernels, s selection) {
 	a := arena{b: b, lanes: k.lanes}
-	p, digits := a.take(completedWords), a.take(tableWindows)
+	windows, bits := k.tableShape()
+	p, digits := a.take(completedWords), a.take(windows)
 	table := b.products[s.products[0]].table
 	for lane, i := range s.products[:s.n] {
 		k.put(p, lane, b.halves[i][:])
-		k.putDigits(digits, lane, b.products[i].m, combTeeth)
+		k.putDigits(digits, lane, b.products[i].m, uint(bits))
 		b.products[i].table = nil
 	}
-	k.addTable(p, table.entries[:], digits)
+	k.addTable(p, table.entries(k), digits)
 	for lane, i := range s.products[:s.n] {
 		k.get(b.halves[i][:], p, lane)
 	}
@@ -96,7 +101,7 @@ func (b *Batch) tableBlock(k *kernels, s selection) {
 // each at the top of one of a lane's words. Those words must hold at least 254 signs.
 func (k *kernels) putDigits(digits []uint64, lane int, exponent []byte, n uint) {
 	s := scalar.Load(exponent).HalfSigns()
-	const piece = 60 // a multiple of both n
+	const piece = 60 // a multiple of every n
 	i, top := lane, (64-n)%64
 	for _, signs := range [...]uint64{s[0], s[0]>>60 | s[1]<<4, s[1]>>56 | s[2]<<8, s[2]>>52 | s[3]<<12, s[3] >> 48} {
 		for at := uint(0); at < piece && i < len(digits); at, i = at+n, i+k.lanes {

@@ -20,7 +20,10 @@ const (
 	combCount   = 9
 
 	// A table that all lanes share has a window for every 5 bits, and needs no doubling.
-	tableWindows = 51
+	// Kernels that permute scan a window so cheaply that theirs have 6 bits.
+	tableWindows    = 51
+	permutedBits    = 6
+	permutedWindows = 43
 )
 
 // Sizes in words, for one lane.
@@ -33,7 +36,6 @@ const (
 	pendingWords   = 5 * elementWords // as edwards.Pending, without Den
 	windowWords    = windowEntries * nielsWords
 	combWords      = combCount * combEntries * nielsWords
-	tableWords     = tableWindows * combEntries * nielsWords
 )
 
 // kernels is one back end. A kernel works on a block: one value in each lane, with
@@ -43,6 +45,8 @@ const (
 type kernels struct {
 	id    backend.ID
 	lanes int
+	// permutes says that addTable takes its table in the layout of [kernels.layOut].
+	permutes bool
 
 	// squareMul sets out = a^(2^n)·b, for n ≥ 0. out may be a or b.
 	squareMul func(out, a, b []uint64, n int)
@@ -62,7 +66,7 @@ type kernels struct {
 	// digits has a word for each comb, with its 30 signs at the top.
 	comb func(p, combs, digits []uint64)
 	// addTable adds to p a multiple of one base. The table has a single lane.
-	// digits has a word for each window, with its 5 signs at the top.
+	// digits has a word for each window, with its signs at the top.
 	addTable func(p, table, digits []uint64)
 
 	// makeWindow writes the first 8 odd multiples of the completed point p, each as

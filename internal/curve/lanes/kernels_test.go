@@ -170,8 +170,12 @@ func TestFixedKernels(t *testing.T) {
 		c.comb(p.words, combs.words, digits.words)
 		c.expect("comb", p.words, func(i int) ints { return combBig(combs.lane[i], digits.lane[i]) })
 
-		p, table, digits := c.elements(4), c.block(1, tableWords/elementWords, elementWords, c.edge), c.signs(tableWindows, 1)
+		windows, bits := c.tableShape()
+		p, table, digits := c.elements(4), c.block(1, 3*windows<<(bits-1), elementWords, c.edge), c.signs(windows, 1)
+		entries := make([]words, len(table.lane[0]))
+		generic.get(entries, table.words, 0)
+		c.layOut(table.words, entries)
 		c.addTable(p.words, table.words, digits.words)
-		c.expect("addTable", p.words, func(i int) ints { return addTableBig(p.lane[i], table.lane[0], digits.lane[i]) })
+		c.expect("addTable", p.words, func(i int) ints { return addTableBig(p.lane[i], table.lane[0], digits.lane[i], bits) })
 	})
 }

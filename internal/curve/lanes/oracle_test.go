@@ -101,9 +101,9 @@ func combBig(combs, digits ints) ints {
 	return acc
 }
 
-func addTableBig(acc, table, digits ints) ints {
+func addTableBig(acc, table, digits ints, bits int) ints {
 	for i, signs := range digits {
-		acc = addDigitBig(acc, table[3*combEntries*i:], 3, signs, 63, combTeeth, 1)
+		acc = addDigitBig(acc, table[3*i<<(bits-1):], 3, signs, 63, bits, 1)
 	}
 	return acc
 }

@@ -23,12 +23,12 @@ func (b *Batch) Straus(dst []byte, s Straus) {
 // runStraus runs the queued Straus products, in blocks that all have a B or all have none.
 func (b *Batch) runStraus() {
 	b.preferTables()
-	b.eachBlock(func(p *product) bool { return p.k != nil && p.window != nil }, b.strausBlock)
-	b.eachBlock(func(p *product) bool { return p.k != nil && p.window == nil }, b.strausBlock)
+	b.eachBlock(b.engine, func(p *product) bool { return p.k != nil && p.window != nil }, b.strausBlock)
+	b.eachBlock(b.engine, func(p *product) bool { return p.k != nil && p.window == nil }, b.strausBlock)
 }
 
 // preferTables moves powers of B from its window to its table, where it has one, which
-// takes a fifth fewer additions. It moves whole blocks only, so that no lane falls idle.
+// takes a fifth to a third fewer additions. It moves whole blocks only, so that no lane falls idle.
 func (b *Batch) preferTables() {
 	var block [maxLanes]*product
 	n := 0
@@ -52,7 +52,7 @@ type selection struct {
 }
 
 // eachBlock deals the queued products that match into blocks.
-func (b *Batch) eachBlock(match func(*product) bool, run func(*kernels, selection)) {
+func (b *Batch) eachBlock(e engine, match func(*product) bool, run func(*kernels, selection)) {
 	left := 0
 	for i := range b.queued {
 		if match(&b.products[i]) {
@@ -60,7 +60,7 @@ func (b *Batch) eachBlock(match func(*product) bool, run func(*kernels, selectio
 		}
 	}
 	for i := 0; left > 0; {
-		k := b.next(left)
+		k := e.next(left)
 		var s selection
 		for ; s.n < min(k.lanes, left); i++ {
 			if match(&b.products[i]) {

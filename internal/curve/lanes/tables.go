@@ -46,22 +46,6 @@ var (
 	generatorTable = sync.OnceValue(func() *Table { return NewTable(Generator) })
 )
 
-// A Table holds, in 77 KiB, the first 16 odd multiples of 32^i times a base, for each i.
-type Table struct{ entries [tableWords]uint64 }
-
-// NewTable returns the table of a base.
-func NewTable(base *Point) *Table {
-	multiples := make([]edwards.Extended, tableWindows*combEntries)
-	p := base.Extended()
-	for i := range tableWindows {
-		oddMultiples(multiples[i*combEntries:][:combEntries], &p)
-		p = doubled(&p, combTeeth)
-	}
-	t := new(Table)
-	generic.put(t.entries[:], 0, toEntries(multiples))
-	return t
-}
-
 // Combs holds the signed combs (Hamburg, 2012) of several bases, at 13.5 KiB each.
 // They are too large to gather for each use, so they lie in blocks for one back end,
 // a base to a lane. The last block repeats its bases to fill its lanes.
