@@ -3,6 +3,7 @@ package backendtest
 
 import (
 	"os"
+	"strings"
 	"testing"
 
 	"github.com/acecore/acecore/internal/backend"
@@ -11,8 +12,8 @@ import (
 // Each runs f as a subtest on every back end that the CPU has, or only on the
 // one that ACE_BACKEND names. f must build its own keys and not run in parallel.
 //
-// If ACE_WANT_BACKEND is set, start-up must have chosen that back end, and only it
-// runs: this is how a run on an emulated CPU proves which kernels it tested.
+// ACE_WANT_BACKEND may list back ends, with commas. Start-up must have chosen the first, and
+// exactly those run: this is how a run on an emulated CPU proves which kernels it tested.
 func Each(t *testing.T, f func(t *testing.T)) {
 	t.Helper()
 	for _, id := range List(t) {
@@ -29,14 +30,28 @@ func List(tb testing.TB) []backend.ID {
 	if err := backend.OverrideError(); err != nil {
 		tb.Fatal(err)
 	}
-	want := os.Getenv("ACE_WANT_BACKEND")
-	if want != "" && want != atStart.String() {
-		tb.Fatalf("start-up chose the back end %s, want %s", atStart, want)
+	if want := os.Getenv("ACE_WANT_BACKEND"); want != "" {
+		return wanted(tb, want)
 	}
-	if want != "" || os.Getenv("ACE_BACKEND") != "" {
+	if os.Getenv("ACE_BACKEND") != "" {
 		return []backend.ID{atStart}
 	}
 	return backend.Host().Usable()
+}
+
+func wanted(tb testing.TB, names string) (ids []backend.ID) {
+	tb.Helper()
+	for name := range strings.SplitSeq(names, ",") {
+		id, err := backend.Host().Choose(name)
+		if err != nil {
+			tb.Fatalf("ACE_WANT_BACKEND: %v", err)
+		}
+		ids = append(ids, id)
+	}
+	if ids[0] != atStart {
+		tb.Fatalf("start-up chose the back end %s, want %s", atStart, ids[0])
+	}
+	return ids
 }
 
 var atStart = backend.Active()
