@@ -14,13 +14,13 @@ func makeWindow(k *kernel) {
 	acc := k.accumulator(k.loadCompleted(p))
 	twice := k.variables(cachedElements)
 	twice.set(k.prepare(k.extend(k.double(acc.get())))...)
-	k.repeat(windowEntries, func() {
+	k.repeat(windowEntries, k.hot(func() {
 		multiple := k.extend(acc.get())
 		k.store(entry, 0, k.prepare(multiple)...)
 		acc.set(k.add(multiple, twice.get()))
 		k.Flush()
 		entry.Advance(k.elements(cachedElements))
-	})
+	}))
 
 	acc.set(k.loadCompleted(p))
 	n := k.Counter(0)

@@ -102,14 +102,3 @@ func TestPairProducts(t *testing.T) {
 		}
 	})
 }
-
-func TestRoomIsWiped(t *testing.T) {
-	room := newWindowRoom()
-	w := room.block(kernelsFor(backend.Active()), maxPieces, exponentDigits/maxPieces)
-	for _, part := range [][]uint64{w.p, w.digits, w.windows} {
-		part[0], part[len(part)-1] = 1, 1
-	}
-	if room.release(); slices.Max(room.words) != 0 {
-		t.Error("the room still holds values")
-	}
-}

@@ -8,6 +8,7 @@ package kdf
 import (
 	"crypto/sha256"
 	"encoding"
+	"encoding/binary"
 )
 
 // Size is the size of a key and of every result.
@@ -24,7 +25,7 @@ type MAC struct{ inner, outer [stateSize]byte }
 
 // NewMAC returns the MAC under key.
 func NewMAC(key [Size]byte) MAC {
-	return MAC{absorb(padded(&key, innerPad)), absorb(padded(&key, outerPad))}
+	return MAC{absorb(&key, innerPad), absorb(&key, outerPad)}
 }
 
 // Sum returns the MAC of message.
@@ -36,22 +37,26 @@ func (m *MAC) Sum(message []byte) [Size]byte {
 // Derive returns the first block of HKDF with the MAC's key as salt, and label ‖ context as info.
 func (m *MAC) Derive(secret []byte, label string, context []byte) [Size]byte {
 	prk := m.Sum(secret)
-	buf := make([]byte, 0, 2*sha256.BlockSize)
-	block := padded(&prk, innerPad)
-	inner := sha256.Sum256(append(append(append(append(buf, block[:]...), label...), context...), 1))
-	block = padded(&prk, outerPad)
-	return sha256.Sum256(append(append(buf, block[:]...), inner[:]...))
+	block := make([]byte, sha256.BlockSize, 3*sha256.BlockSize) // with room for the longest info in use
+	pad(block, &prk, innerPad)
+	inner := sha256.Sum256(append(append(append(block, label...), context...), 1))
+	pad(block, &prk, outerPad)
+	return sha256.Sum256(append(block, inner[:]...))
 }
 
-func padded(key *[Size]byte, pad byte) (block [sha256.BlockSize]byte) {
-	for i, b := range key {
-		block[i], block[Size+i] = b^pad, pad
+// pad fills a block with the key and zeros, each byte xor with.
+func pad(block []byte, key *[Size]byte, with uint64) {
+	with *= 0x0101010101010101
+	for i := 0; i < Size; i += 8 {
+		binary.LittleEndian.PutUint64(block[i:], binary.LittleEndian.Uint64(key[i:])^with)
+		binary.LittleEndian.PutUint64(block[Size+i:], with)
 	}
-	return block
 }
 
-// absorb returns the state of SHA-256 after one block.
-func absorb(block [sha256.BlockSize]byte) (state [stateSize]byte) {
+// absorb returns the state of SHA-256 after the padded key.
+func absorb(key *[Size]byte, with uint64) (state [stateSize]byte) {
+	var block [sha256.BlockSize]byte
+	pad(block[:], key, with)
 	h := sha256.New()
 	h.Write(block[:])
 	if b, err := h.(encoding.BinaryAppender).AppendBinary(state[:0]); err != nil || len(b) != stateSize {
