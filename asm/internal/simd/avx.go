@@ -19,15 +19,18 @@ type avx struct {
 func AVX2(m *code.AMD64) Unit {
 	m.LongestRun = 64 // its window loop is the one that overflows the cache of decoded instructions
 	return avx{m, false, traits{
-		registers: 16, memoryOperands: true, picks: 4,
+		registers: 16, memoryOperands: true, picks: 4, floatsInSum: 2,
 		multipliers: 2, adders: 2, latency: 2, multiplierLatency: 4, window: 1, fillerWindow: 1, fewestFillers: 250,
 	}}
 }
 
 // AVX512 returns the 8-lane unit, for code without IFMA.
+//
+// It sums no two products as doubles, which would save an instruction. The second one's low
+// part can be tiny, and Bochs 2.7, on which CI runs this code, rounds such a result to 0.
 func AVX512(m *code.AMD64) Unit {
 	return avx{m, true, traits{
-		registers: 32, memoryOperands: true, broadcasts: true, wideTimes: true, tiedSelect: true, picks: 16,
+		registers: 32, memoryOperands: true, broadcasts: true, wideTimes: true, tiedSelect: true, picks: 16, floatsInSum: 1,
 		multipliers: 2, adders: 2, latency: 2, multiplierLatency: 4, window: 40, reserve: 3,
 	}}
 }

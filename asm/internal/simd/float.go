@@ -52,7 +52,7 @@ func (p Product) high() uint64 {
 	return (high<<13 | low>>51) + 2
 }
 
-// SumFloats adds up the first product, or the first two if there is room, and says how
+// SumFloats adds up the first product, or the first two if the unit and the room allow, and says how
 // many it took. The sum is exactly low + 2^51·high, once each has lost half of its Max.
 //
 // A fused multiply-add onto 3 rounds a product to a multiple of 2^−51: the high part.
@@ -62,7 +62,7 @@ func (b *Block) SumFloats(products []Product) (low, high *Value, taken int) {
 	var bound uint64
 	// The first difference is short by lowThree, so the first low part has it already.
 	high, before := b.Const(three, false), b.Const(math.Float64bits(3+lowThree), false)
-	for _, p := range products[:min(2, len(products))] {
+	for _, p := range products[:min(b.unit.traits().floatsInSum, len(products))] {
 		if bound+p.high() > 1<<51 {
 			break
 		}

@@ -35,6 +35,8 @@ type traits struct {
 	tiedSelect bool
 	// picks is how many words a permutation chooses among, or 0 if the unit has none.
 	picks int
+	// floatsInSum is the most products, 1 or 2, that [Block.SumFloats] takes.
+	floatsInSum int
 
 	// The model of the pipeline: multiplications and other operations a cycle, and latencies.
 	multipliers, adders        int
