@@ -2,7 +2,7 @@ MODULES := . asm peers gateway
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
 FUZZTIME ?= 10m
 
-.PHONY: test test-cross test-race lint generate api bench compare model fuzz dist
+.PHONY: test test-cross test-race lint generate api bench compare model mutants fuzz dist
 
 # Needs only Go. A check that needs another tool skips without it, unless ACE_REQUIRE_TOOLS=1.
 test:
@@ -41,6 +41,10 @@ compare:
 # Needs LLVM 19.
 model:
 	go -C asm run ./model
+
+# Plants faults, one at a time, and fails if the quick tests miss one.
+mutants:
+	go run ./internal/check/mutants
 
 fuzz:
 	for p in $$(grep -rl --include='*_test.go' '^func Fuzz' ace cmd internal | xargs dirname | sort -u); do \

@@ -98,7 +98,7 @@ var edits = map[string]func(d *draft){
 	},
 	"reorder": func(d *draft) {
 		slices.Reverse(d.senders)
-		slices.Reverse(d.receivers)
+		d.receivers = slices.Concat(d.receivers[1:], d.receivers[:1])
 	},
 }
 

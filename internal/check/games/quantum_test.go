@@ -82,12 +82,21 @@ func (a quantumAdversary) opensSeal(t transcript) bool {
 	return false
 }
 
+// ownValue returns what a corrupt receiver's slot gives: M, if the cell is for it. A
+// faulty sanitizer's cloak may not come off, and the value is then 1.
+func (a quantumAdversary) ownValue(k *spec.Key, s *spec.Sanitized) []byte {
+	if !a.Scheme(k.Slot).WellFormed(s.Half(k.Slot, k.StampSecret)) {
+		return spec.One
+	}
+	return k.MaskSecret(s)
+}
+
 // learnCloak works out the top-secret slot's cloak, on a cell from public. The
 // adversary reads its M, and the slot's half is (g^ρ, M·h^ρ) with ρ = r1·s1 + s2.
 func (a quantumAdversary) learnCloak(t transcript) []byte {
 	at := func(coins []byte) []byte { return part(coins, topSecret, a.N) }
 	rho := bigAdd(bigMul(spec.Number(at(t.r1)), spec.Number(at(t.s1))), spec.Number(at(t.s2)))
-	half := a.Scheme(topSecret).Load(a.corrupt[public].MaskSecret(t.sanitized), spec.Scalar(rho))
+	half := a.Scheme(topSecret).Load(a.ownValue(a.corrupt[public], t.sanitized), spec.Scalar(rho))
 	return spec.XOR(half, t.sanitized.Slots[topSecret])
 }
 
@@ -120,7 +129,7 @@ func (g *quantumGame) unmasksOwnSlot() bool {
 	for _, k := range a.corrupt {
 		s1 := part(spy.coinsOf(sanitized).S1, k.Slot, a.N)
 		for _, alpha := range append([][]byte{scalarOf(0), scalarOf(1), a.alpha, a.z}, a.dks...) {
-			guesses = append(guesses, spec.Mul(k.MaskSecret(s), spec.Exp(spec.Exp(spec.G, alpha), s1)))
+			guesses = append(guesses, spec.Mul(a.ownValue(k, s), spec.Exp(spec.Exp(spec.G, alpha), s1)))
 		}
 	}
 	return unmasks(s, guesses)

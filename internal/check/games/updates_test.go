@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding"
 	"fmt"
+	"hash/crc32"
 	"maps"
 	"math/rand/v2"
 	"slices"
@@ -241,6 +242,11 @@ func (d *draft) shuffled(names []string) []string {
 	return names
 }
 
+// seed gives each mode runs of its own.
+func (m mode) seed(run uint64) uint64 {
+	return run<<32 | uint64(crc32.ChecksumIEEE([]byte(m.String())))
+}
+
 func ordered(i, j int) bool { return i <= j }
 
 func TestUpdatesHoldEveryKeyToTheModel(t *testing.T) {
@@ -250,7 +256,7 @@ func TestUpdatesHoldEveryKeyToTheModel(t *testing.T) {
 			if m.suite == ace.Paillier3072 {
 				names, receivers = []string{"withdraw", "revoke receiver"}, 1
 			}
-			d := newDraft(uint64(len(m.String())), 2, receivers, ordered)
+			d := newDraft(m.seed(0), 2, receivers, ordered)
 			playUpdates(t, m, sure(ace.Setup(d.policy(), m.config())), d, d.shuffled(names))
 			return
 		}
@@ -260,7 +266,7 @@ func TestUpdatesHoldEveryKeyToTheModel(t *testing.T) {
 		}
 		for seed := range seeds {
 			t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
-				d := newDraft(seed, 3, 3, ordered)
+				d := newDraft(m.seed(seed), 3, 3, ordered)
 				playUpdates(t, m, sure(ace.Setup(d.policy(), m.config())), d, d.shuffled(append(slices.Sorted(maps.Keys(edits)), "grant", "grant", "withdraw")))
 			})
 		}
