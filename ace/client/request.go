@@ -124,6 +124,10 @@ func (a *answer) refusal() error {
 	case http.StatusRequestTimeout, http.StatusTooManyRequests, http.StatusInternalServerError,
 		http.StatusBadGateway, http.StatusServiceUnavailable, http.StatusGatewayTimeout:
 		return setback{err, a.retryAfter()}
+	case http.StatusBadRequest:
+		if strings.HasPrefix(a.gateway, "http:") {
+			return fmt.Errorf("%w; if it serves TLS, its URL starts with https://", err)
+		}
 	case http.StatusNotFound:
 		return fmt.Errorf("%w; give the gateway's URL without /cells or /board", err)
 	}

@@ -247,6 +247,7 @@ func TestRefusals(t *testing.T) {
 		"too large":        {answer: status(413)},
 		"bad proxy":        {answer: status(502)},
 		"stall":            {wait: 45 * time.Second},
+		"upload broke off": {answer: status(400)},
 		"forbidden":        {answer: status(403), final: "403 Forbidden"},
 		"redirect":         {answer: status(307, "Location", "http://elsewhere.invalid/cells"), final: "307"},
 		"not a gateway":    {answer: status(200), final: "200 OK"},

@@ -4,8 +4,10 @@ import (
 	"bytes"
 	"io"
 	"math/rand/v2"
+	"net/http"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"testing/iotest"
 	"testing/synctest"
@@ -34,7 +36,7 @@ func TestWhenAPieceGoes(t *testing.T) {
 	type step struct {
 		write string
 		wait  time.Duration
-		cells int // on the board by then
+		cells int64 // on the board by then
 	}
 	full := strings.Repeat("x", pieceRoom)
 	for name, c := range map[string]struct {
@@ -53,6 +55,11 @@ func TestWhenAPieceGoes(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			inBubble(t, func(t *testing.T, m *mock) {
+				var cells atomic.Int64
+				m.intercept = func(_ *http.Request, serve func() *http.Response) (*http.Response, error) {
+					defer func() { cells.Store(int64(len(m.cells))) }()
+					return serve(), nil
+				}
 				s := m.newSender()
 				send := s.SendStream
 				if c.lines {
@@ -66,8 +73,8 @@ func TestWhenAPieceGoes(t *testing.T) {
 						must(io.WriteString(feed, step.write))
 					}
 					time.Sleep(step.wait)
-					if synctest.Wait(); len(m.cells) != step.cells {
-						t.Errorf("step %d: %d cells have gone, want %d", i, len(m.cells), step.cells)
+					if synctest.Wait(); cells.Load() != step.cells {
+						t.Errorf("step %d: %d cells have gone, want %d", i, cells.Load(), step.cells)
 					}
 				}
 				check(t, feed.Close())

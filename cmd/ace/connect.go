@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"os"
 	"runtime/debug"
+	"strings"
 	"time"
 
 	"github.com/spf13/pflag"
@@ -116,6 +117,8 @@ func transferFailure(err error) *failure {
 		f.cure = "correct the clock that is wrong"
 	case untrusted:
 		f.cure = "name the gateway's certificate authority with --tls-ca"
+	case strings.Contains(err.Error(), "tls: certificate required"): // package tls exports no type for this alert
+		f.cure = "give a client certificate that the gateway trusts, with --tls-cert and --tls-key"
 	}
 	return f
 }

@@ -183,6 +183,7 @@ func TestTLSAndSeveralURLs(t *testing.T) {
 	pair := []string{"--tls-cert", s.path("cert"), "--tls-key", s.path("key")}
 	g := s.startGateway(slices.Concat(quick, pair, []string{"--tls-client-ca", s.path("cert")})...)
 	s.send(g.URL, pair...).want(1, "unknown authority", "--tls-ca")
+	s.send(strings.Replace(g.URL, "https", "http", 1)).want(1, "nothing was sent")
 	s.send(g.URL, "--tls-ca", "cert").want(1, "nothing was sent")
 
 	broken := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) }))
