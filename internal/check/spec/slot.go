@@ -33,7 +33,10 @@ func (p *Params) Scheme(j int) Scheme {
 }
 
 // G is the generator of ristretto255, and One its identity. Do not change them.
-var G, One = group.Generator().Bytes(), make([]byte, 32)
+var (
+	G   = group.Generator().Bytes()
+	One = make([]byte, 32)
+)
 
 // Order is the order of ristretto255. Do not change it.
 var Order, _ = new(big.Int).SetString("1000000000000000000000000000000014def9dea2f79cd65812631a5cf5d3ed", 16)

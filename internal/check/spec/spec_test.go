@@ -7,6 +7,7 @@ import (
 	"encoding/pem"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -88,7 +89,7 @@ func TestModelGivesTheKnownAnswers(t *testing.T) {
 				t.Fatal(err)
 			}
 			for _, c := range system.Cases {
-				sealed := append(c.Sealed, c.Ciphertext...)
+				sealed := slices.Concat(c.Sealed, c.Ciphertext)
 				system.checkEncrypt(t, c, sealed)
 				system.checkSanitize(t, c, sealed)
 				system.checkDecrypt(t, c)
