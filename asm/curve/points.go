@@ -46,12 +46,12 @@ func (k *kernel) extend(p completed) extended {
 }
 
 func (k *kernel) double(p completed) (r completed) {
-	z, y, x := k.z(p), k.y(p), k.x(p)
-	zz, yy := k.Square(z), k.Square(y)
-	sum, xx := k.Add(x, y), k.Square(x)
-	zz2, sumSquared := k.Add(zz, zz), k.Square(sum)
+	y, x, z := k.y(p), k.x(p), k.z(p)
+	yy, xx, zz := k.Square(y), k.Square(x), k.Square(z)
+	zz2 := k.Add(zz, zz)
 	r.g = k.Sub(yy, xx)
 	r.h = k.Add(yy, xx)
+	sumSquared := k.Square(k.Add(x, y))
 	r.f = k.Sub(zz2, r.g)
 	r.e = k.Sub(sumSquared, r.h)
 	return r

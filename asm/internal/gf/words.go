@@ -101,6 +101,22 @@ func (f *wordField) arithmetic(high *big.Int, write func(dst code.Addr), in ...*
 	return f.elements.add(out)
 }
 
+// linear is arithmetic for add and sub. They move up to one operation after their last
+// operand: that is ready by then, and their own result is ready when it is needed.
+func (f *wordField) linear(high *big.Int, write func(dst code.Addr), x, y *slot) Element {
+	result, last := f.arithmetic(high, write, x, y), len(f.ops)-1
+	op, at := f.ops[last], last
+	for at > 1 && op.overlaps && !f.ops[at-1].writes(x, y) && !f.ops[at-2].writes(x, y) {
+		at--
+	}
+	f.ops = slices.Insert(f.ops[:last], at, op)
+	return result
+}
+
+func (op wordOp) writes(x, y *slot) bool {
+	return slices.Contains(op.out, x) || slices.Contains(op.out, y)
+}
+
 func (f *wordField) Const(value *big.Int) Element {
 	var words [4]uint64
 	for i := range words {
@@ -121,7 +137,7 @@ func (f *wordField) Add(a, b Element) Element {
 	if folds != nil {
 		high = maxWords
 	}
-	return f.arithmetic(high, func(dst code.Addr) { f.u.add(dst, x.at, y.at, folds) }, x, y)
+	return f.linear(high, func(dst code.Addr) { f.u.add(dst, x.at, y.at, folds) }, x, y)
 }
 
 func (f *wordField) Sub(a, b Element) Element {
@@ -131,7 +147,7 @@ func (f *wordField) Sub(a, b Element) Element {
 	if y.max.Cmp(new(big.Int).Lsh(P, 1)) > 0 {
 		folds = []int{4, 1}
 	}
-	return f.arithmetic(maxWords, func(dst code.Addr) { f.u.sub(dst, x.at, y.at, folds) }, x, y)
+	return f.linear(maxWords, func(dst code.Addr) { f.u.sub(dst, x.at, y.at, folds) }, x, y)
 }
 
 func (f *wordField) Neg(a Element) Element { return f.Sub(f.Const(new(big.Int)), a) }

@@ -1,6 +1,8 @@
 package lanes
 
 import (
+	"math/bits"
+
 	"github.com/acecore/acecore/internal/curve/edwards"
 	"github.com/acecore/acecore/internal/curve/scalar"
 )
@@ -83,12 +85,12 @@ func (b *Batch) runTables() {
 
 func (b *Batch) tableBlock(k *kernels, s selection) {
 	a := arena{b: b, lanes: k.lanes}
-	windows, bits := k.tableShape()
+	windows, width := k.tableShape()
 	p, digits := a.take(completedWords), a.take(windows)
 	table := b.products[s.products[0]].table
 	for lane, i := range s.products[:s.n] {
 		k.put(p, lane, b.halves[i][:])
-		k.putDigits(digits, lane, b.products[i].m, uint(bits))
+		k.putDigits(digits, lane, b.products[i].m, uint(width))
 		b.products[i].table = nil
 	}
 	k.addTable(p, table.entries(k), digits)
@@ -102,10 +104,11 @@ func (b *Batch) tableBlock(k *kernels, s selection) {
 func (k *kernels) putDigits(digits []uint64, lane int, exponent []byte, n uint) {
 	s := scalar.Load(exponent).HalfSigns()
 	const piece = 60 // a multiple of every n
-	i, top := lane, (64-n)%64
+	i, lanes, turn, each := uint(lane), uint(k.lanes), -int(n), piece/n
 	for _, signs := range [...]uint64{s[0], s[0]>>60 | s[1]<<4, s[1]>>56 | s[2]<<8, s[2]>>52 | s[3]<<12, s[3] >> 48} {
-		for at := uint(0); at < piece && i < len(digits); at, i = at+n, i+k.lanes {
-			digits[i] = signs >> (at % 64) << top
+		for rest := digits[:min(i+each*lanes, uint(len(digits)))]; i < uint(len(rest)); i += lanes {
+			signs = bits.RotateLeft64(signs, turn) // kernels ignore the bits below the top n
+			rest[i] = signs
 		}
 	}
 	digits[len(digits)-k.lanes+lane] |= 1 << 63
