@@ -17,6 +17,7 @@ var updateFaults = []fault{
 	{"a spoiled audience stays", inCompact, "return nil, false", "continue", updateModel},
 	{"a compact sender keeps audiences that no longer fit", inCompact, "bytes.Equal(before, row)", "!bytes.Equal(before, nil)", updateModel},
 	{"a grant drops the audiences of old sender keys", inCompact, "next := m.replanVarTime(c)", "next := m.replanVarTime(c); next.dropUnusedVarTime()", updateModel},
+	{"a grant may pass the limit of audiences", inCompact, "c.Withdrawal || len(next.plan.audiences) > maxAudiences", "c.Withdrawal", game("TestCompactUpdatesPastTheLimitOfAudiences")},
 }
 
 const drawS = "scalar.DrawNonzero(c.S)"
