@@ -90,13 +90,18 @@ func (b *bench) observe(s *signal, url string) ([]view, error) {
 	defer cancel(nil)
 	var follower, probes sync.WaitGroup
 	follower.Go(func() { cancel(fmt.Errorf("following the board: %w", r.follow(ctx))) })
+	// A request that is left out shows in the counts, which the decoder gets too.
+	const most = time.Second / probeGap
+	open := []throttle{make(throttle, most), make(throttle, most), make(throttle, most)}
 	for at := s.at(-1); at.Before(s.at(len(s.Bits)+1)) && ctx.Err() == nil; at = at.Add(probeGap) {
 		for i, probe := range []func(context.Context) error{r.probePost, r.probeGet, r.probeHead} {
 			time.Sleep(time.Until(at.Add(time.Duration(i) * probeGap / 3)))
 			probes.Go(func() {
-				if err := probe(ctx); err != nil {
-					cancel(err)
-				}
+				open[i].try(func() {
+					if err := probe(ctx); err != nil {
+						cancel(err)
+					}
+				})
 			})
 		}
 	}

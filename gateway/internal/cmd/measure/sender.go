@@ -68,13 +68,28 @@ func runSender(args []string) error {
 	}
 }
 
-// transmit starts a request after each gap, during the ones.
+// transmit starts a request after each gap, during the ones. It keeps at most half a
+// second's open, since a backlog would go on through the zeros and hide the signal.
 func (s *signal) transmit(gap time.Duration, request func()) {
+	open := make(throttle, time.Second/2/gap)
 	for i, bit := range s.Bits {
-		for at := s.at(i); bit && at.Before(s.at(i+1)); at = at.Add(gap) {
+		for at := s.at(i); bit && at.Before(s.at(i+1)) && time.Now().Before(s.at(i+1)); at = at.Add(gap) {
 			time.Sleep(time.Until(at))
-			go request()
+			go open.try(request)
 		}
+	}
+}
+
+// A throttle has a place for each request that may be open at once.
+type throttle chan struct{}
+
+// try makes a request, unless all places are taken.
+func (t throttle) try(request func()) {
+	select {
+	case t <- struct{}{}:
+		request()
+		<-t
+	default:
 	}
 }
 
