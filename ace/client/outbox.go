@@ -14,11 +14,13 @@ import (
 	"github.com/acecore/acecore/internal/cell"
 )
 
-// A request starts small. It doubles while answers are quick, and halves when they are slow or refusals.
+// A request starts small. It grows while answers are quick, but not so much that they would
+// be slow, and halves when they are slow or refusals.
 const (
 	firstRequestCells       = 16
 	maxRequestBytes         = 16 << 20 // which a gateway still reads to its end when it refuses them
-	quickAnswer, slowAnswer = 2 * time.Second, 8 * time.Second
+	quickAnswer, slowAnswer = 2 * time.Second, 10 * time.Second
+	growth                  = 4
 )
 
 // An outbox holds frames until the gateway has acknowledged them.
@@ -106,7 +108,7 @@ func (o *outbox) attempt(ctx context.Context) error {
 	case err != nil || took > slowAnswer:
 		o.limit = max(count/2, 1)
 	case took < quickAnswer && count == o.limit:
-		o.limit = min(2*count, o.ceiling)
+		o.limit = min(growth*count, o.ceiling)
 	}
 	if err == nil {
 		o.link.succeeded()

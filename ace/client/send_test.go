@@ -105,7 +105,7 @@ func TestSmallFilesShareRequestsThatFitTheQueue(t *testing.T) {
 			files[fmt.Sprint(i)] = noise(i)
 		}
 		check(t, m.send(files))
-		if want := []int{16, 32, 50, 50, 2}; !slices.Equal(m.posts, want) {
+		if want := []int{16, 50, 50, 34}; !slices.Equal(m.posts, want) {
 			t.Errorf("the requests had %v cells, want %v", m.posts, want)
 		}
 	})
