@@ -138,7 +138,7 @@ func TestFixed(t *testing.T) {
 	}
 	tables := []*Table{GeneratorTable(), NewTable(decodeOne(bases[3]))}
 	backendtest.Each(t, func(t *testing.T) {
-		sets := []*Combs{NewCombs(backend.Active(), bases), NewCombs(backend.Active(), bases[:2])}
+		sets := []*Combs{NewCombs(backend.Active(), bases), NewCombs(backend.Active(), bases[:2]), NewCombs(backend.Active(), bases[:3])}
 		for _, n := range lengths() {
 			runBatch(t, n, func(b *Batch, dst []byte, _ int) edwards.Extended {
 				f, want := Fixed{}, edwards.Identity()
@@ -150,7 +150,7 @@ func TestFixed(t *testing.T) {
 					f.G, f.K = tables[i], pool[r.IntN(11)].exponent
 					want = productOf(want, raised(bases[1+2*i], f.K))
 				}
-				if i := r.IntN(3); i < 2 {
+				if i := r.IntN(4); i < len(sets) {
 					f.H, f.Index = sets[i], r.IntN(sets[i].bases)
 					f.L, want = pool[f.Index].exponent, productOf(want, pool[f.Index].result)
 				}
@@ -215,6 +215,23 @@ func TestTails(t *testing.T) {
 		}
 		if scalar := backend.Host().Scalar(backend.Active()); scalar != backend.Generic && e.next(1).id != scalar {
 			t.Errorf("a single value goes to %s, want %s", e.next(1).id, scalar)
+		}
+	})
+}
+
+func TestThreeCombsFillTheLanes(t *testing.T) {
+	g, exponent := Generator.Extended(), make([]byte, Size)
+	backendtest.Each(t, func(t *testing.T) {
+		combs, blocks := NewCombs(backend.Active(), []edwards.Extended{g, g, g}), 0
+		counting := *combs.kernels
+		counting.comb = func(_, _, _ []uint64) { blocks++ }
+		combs.kernels = &counting
+		b := NewBatch(backend.Active())
+		for i := range 12 * counting.lanes {
+			b.Fixed(make([]byte, Size), Fixed{H: combs, Index: i / 2 % 3, L: exponent})
+		}
+		if b.Finish(); blocks > 13 { // without turns it is 16; the last block may be partly idle
+			t.Errorf("12 blocks of products took %d", blocks)
 		}
 	})
 }

@@ -39,21 +39,19 @@ func (b *Batch) runCombs() {
 		if combs == nil {
 			continue
 		}
-		k := combs.kernels
-		block, period := combs.block(index)
-		lowest := index - index%k.lanes
+		k, block := combs.kernels, combs.block(index)
 		a := arena{b: b, lanes: k.lanes}
 		p, digits := a.take(completedWords), a.take(combCount)
 
 		var owners [maxLanes]*completed
 		for i, free := first, k.lanes; i < b.queued && free > 0; i++ {
 			product := &b.products[i]
-			lane := product.index - lowest
-			if product.combs != combs || lane < 0 || lane >= period {
+			if product.combs != combs {
 				continue
 			}
+			lane := block.lane(product.index)
 			for lane < k.lanes && owners[lane] != nil {
-				lane += period
+				lane += block.period
 			}
 			if lane < k.lanes {
 				k.putDigits(digits, lane, product.l, combTeeth*combRounds)
@@ -61,7 +59,7 @@ func (b *Batch) runCombs() {
 				free--
 			}
 		}
-		k.comb(p, block, digits)
+		k.comb(p, block.words, digits)
 		for lane, half := range owners {
 			if half != nil {
 				k.get(half[:], p, lane)

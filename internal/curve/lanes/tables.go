@@ -49,33 +49,60 @@ var (
 // Combs holds the signed combs (Hamburg, 2012) of several bases, at 13.5 KiB each.
 // They are too large to gather for each use, so they lie in blocks for one back end,
 // a base to a lane. The last block repeats its bases to fill its lanes.
+//
+// Three bases in four lanes would leave a quarter idle, as the first gets two. So a few bases
+// that do not divide the lanes take turns: each has a block in which it comes first.
 type Combs struct {
 	kernels *kernels
 	bases   int
+	step    int // block i starts with base i·step
 	blocks  []uint64
 }
 
 // NewCombs returns the combs of bases, for a back end.
 func NewCombs(id backend.ID, bases []edwards.Extended) *Combs {
 	k := kernelsFor(id)
-	c := &Combs{k, len(bases), aligned((len(bases) + k.lanes - 1) / k.lanes * k.lanes * combWords)}
+	c := &Combs{kernels: k, bases: len(bases), step: k.lanes}
+	if 0 < c.bases && c.bases < k.lanes && k.lanes%c.bases != 0 {
+		c.step = 1
+	}
+	c.blocks = aligned((c.bases + c.step - 1) / c.step * k.lanes * combWords)
 	multiples := make([]edwards.Extended, combCount*combEntries)
 	for i := range bases {
 		combMultiples(multiples, bases[i])
-		entries := toEntries(multiples)
-		block, period := c.block(i)
-		for lane := i % k.lanes; lane < k.lanes; lane += period {
-			k.put(block, lane, entries)
+		entries, lowest := toEntries(multiples), i-i%k.lanes
+		for first := lowest; first < min(lowest+k.lanes, c.bases); first += c.step {
+			block := c.block(first)
+			for lane := block.lane(i); lane < k.lanes; lane += block.period {
+				k.put(block.words, lane, entries)
+			}
 		}
 	}
 	return c
 }
 
-// block returns the block of base i. The base is in lane i mod lanes, and again every period lanes.
-func (c *Combs) block(i int) (block []uint64, period int) {
+// A combBlock holds period bases from lowest on. They go round its lanes, starting with first.
+type combBlock struct {
+	words                 []uint64
+	lowest, first, period int
+}
+
+// block returns the block that has the most lanes for base i.
+func (c *Combs) block(i int) combBlock {
 	lanes := c.kernels.lanes
-	first := i - i%lanes
-	return c.blocks[first*combWords:][:lanes*combWords], min(lanes, c.bases-first)
+	lowest, size := i-i%lanes, lanes*combWords
+	return combBlock{c.blocks[i/c.step*size:][:size], lowest, i - i%c.step, min(lanes, c.bases-lowest)}
+}
+
+// lane returns the first lane of base i, or maxLanes if the block has none.
+func (b *combBlock) lane(i int) int {
+	switch {
+	case i < b.lowest || i >= b.lowest+b.period:
+		return maxLanes
+	case i < b.first:
+		return i - b.first + b.period
+	}
+	return i - b.first
 }
 
 // combMultiples fills each comb with t4 ± t3 ± t2 ± t1 ± t0, for its teeth t. A set
