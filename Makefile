@@ -14,7 +14,7 @@ test-cross:
 
 # Needs a C compiler.
 test-race:
-	CGO_ENABLED=1 go test -race -short ./ace ./group
+	CGO_ENABLED=1 go test -race -short ./ace ./ace/client ./group
 
 # Needs golangci-lint. arm64 and purego compile files that amd64 does not.
 lint:

@@ -136,14 +136,15 @@ func (w *writer) seal() {
 func (w *Writer) Close() error { return w.get().close() }
 
 func (w *writer) close() error {
-	if err := w.check(); err != nil {
-		if w != nil && w.next.Last {
-			return w.err
-		}
-		return err
+	if w == nil {
+		return errNoKey()
 	}
-	w.next.Last = true
-	w.seal()
+	if w.next.Last {
+		return w.err
+	}
+	if w.next.Last = true; w.err == nil {
+		w.seal()
+	}
 	w.next.Key.Wipe()
 	clear(w.next.Data[:cap(w.next.Data)])
 	w.next.Data, w.out = nil, nil

@@ -70,7 +70,7 @@ func TestTasksOfTheUpdatesPage(t *testing.T) {
 		if script == "" {
 			continue
 		}
-		if _, err := exec.LookPath("age"); err != nil && strings.Contains(script, "age -") && os.Getenv("CI") == "" {
+		if _, err := exec.LookPath("age"); err != nil && strings.Contains(script, "age -") && os.Getenv("ACE_REQUIRE_TOOLS") != "1" {
 			t.Skip("the last task needs the program age")
 		}
 		if taskResults[heading] == "" {

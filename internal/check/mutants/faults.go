@@ -32,7 +32,7 @@ var (
 
 // Keep each fault's old text short, so that it outlives changes around it.
 func allFaults() []fault {
-	return slices.Concat(secretFaults, coinFaults, ruleFaults, guardFaults, updateFaults, compactFaults, postQuantumFaults)
+	return slices.Concat(secretFaults, coinFaults, ruleFaults, guardFaults, updateFaults, compactFaults, postQuantumFaults, toolFaults)
 }
 
 // secretFaults weaken what Setup draws.
