@@ -8,11 +8,11 @@ import (
 
 	"golang.org/x/crypto/chacha20poly1305"
 
-	. "github.com/acecore/acecore/ace"
+	"github.com/acecore/acecore/ace"
 )
 
-func benchWorld(roles int, c Config) *world {
-	return worldOf(sure(Setup(numberedPolicy(1, roles, allowAll), c)))
+func benchWorld(roles int, c ace.Config) *world {
+	return worldOf(sure(ace.Setup(numberedPolicy(1, roles, allowAll), c)))
 }
 
 func benchSanitize(b *testing.B, w *world, batch int) {
@@ -28,14 +28,14 @@ func benchSanitize(b *testing.B, w *world, batch int) {
 
 // BenchmarkCellOverhead sets 16 cells of 16 KiB beside as many bare ciphertexts, at 8 roles.
 func BenchmarkCellOverhead(b *testing.B) {
-	b.Run("bare", func(b *testing.B) { benchSanitize(b, benchWorld(8, Config{Bare: true}), 16) })
-	b.Run("cells", func(b *testing.B) { benchSanitize(b, benchWorld(8, Config{}), 16) })
+	b.Run("bare", func(b *testing.B) { benchSanitize(b, benchWorld(8, ace.Config{Bare: true}), 16) })
+	b.Run("cells", func(b *testing.B) { benchSanitize(b, benchWorld(8, ace.Config{}), 16) })
 }
 
 // BenchmarkLargeCells sets Sanitize of 1 MiB cells beside its three symmetric passes alone.
 func BenchmarkLargeCells(b *testing.B) {
 	const size = 1 << 20
-	b.Run("sanitize", func(b *testing.B) { benchSanitize(b, benchWorld(8, Config{Capacity: size}), 1) })
+	b.Run("sanitize", func(b *testing.B) { benchSanitize(b, benchWorld(8, ace.Config{Capacity: size}), 1) })
 	b.Run("symmetric", func(b *testing.B) {
 		aead, nonce := sure(chacha20poly1305.New(make([]byte, chacha20poly1305.KeySize))), make([]byte, chacha20poly1305.NonceSize)
 		in, out := aead.Seal(nil, nonce, make([]byte, size), nil), make([]byte, size+aead.Overhead())
@@ -50,6 +50,6 @@ func BenchmarkLargeCells(b *testing.B) {
 // BenchmarkRoles shows the time a slot as a system grows.
 func BenchmarkRoles(b *testing.B) {
 	for _, roles := range []int{4, 64, 512, 4096} {
-		b.Run(fmt.Sprint(roles), func(b *testing.B) { benchSanitize(b, benchWorld(roles, Config{Bare: true}), 1) })
+		b.Run(fmt.Sprint(roles), func(b *testing.B) { benchSanitize(b, benchWorld(roles, ace.Config{Bare: true}), 1) })
 	}
 }

@@ -11,14 +11,14 @@ import (
 	"testing"
 	"testing/iotest"
 
-	. "github.com/acecore/acecore/ace"
+	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/ace/internal/spooltest"
 	"github.com/acecore/acecore/internal/flat"
 	"github.com/acecore/acecore/internal/wire"
 )
 
 func TestBoardInAnyOrder(t *testing.T) {
-	w, rng := newWorld(Ristretto255, 64), rand.New(rand.NewPCG(3, 4))
+	w, rng := newWorld(ace.Ristretto255, 64), rand.New(rand.NewPCG(3, 4))
 	type posted struct {
 		message int
 		cell    []byte
@@ -45,10 +45,10 @@ func TestBoardInAnyOrder(t *testing.T) {
 		}
 		board = append(board, w.post(public, noise(9, 65))[round%2]...)
 		spools := new(spooltest.Rack)
-		o := BoardOptions{StreamOptions: StreamOptions{Parallel: allAtOnce, BatchBytes: round * 1000}, NewSpool: from(spools), MaxMemory: int64(round%2) * 800}
+		o := ace.BoardOptions{StreamOptions: ace.StreamOptions{Parallel: allAtOnce, BatchBytes: round * 1000}, NewSpool: from(spools), MaxMemory: int64(round%2) * 800}
 		log := readBoard(t, w.receivers[secret], bytes.NewReader(board), o)
-		stats := BoardStats{Read: int64(len(cells) + 1), NotForReceiver: 1, Invalid: 1, Delivered: 4, Incomplete: 1}
-		if !log.gave(want...) || log.stats != stats || !errors.Is(log.reports[0], ErrInvalid) || !errors.Is(log.reports[1], ErrIncomplete) {
+		stats := ace.BoardStats{Read: int64(len(cells) + 1), NotForReceiver: 1, Invalid: 1, Delivered: 4, Incomplete: 1}
+		if !log.gave(want...) || log.stats != stats || !errors.Is(log.reports[0], ace.ErrInvalid) || !errors.Is(log.reports[1], ace.ErrIncomplete) {
 			t.Fatalf("round %d: %+v, %v", round, log.stats, log.reports)
 		}
 		if spools.Open != 0 || (spools.Made > 0) != (round%2 == 1) {
@@ -58,7 +58,7 @@ func TestBoardInAnyOrder(t *testing.T) {
 }
 
 func TestDamageCostsOnlyTheCellsThatItTouches(t *testing.T) {
-	w := newWorld(Ristretto255, 64)
+	w := newWorld(ace.Ristretto255, 64)
 	first, last := []byte("first"), []byte("last")
 	a, b, c := w.post(public, first)[0], w.post(public, []byte("touched"))[0], w.post(public, last)[0]
 	check := func(what string, i int, middle ...[]byte) {
@@ -67,7 +67,7 @@ func TestDamageCostsOnlyTheCellsThatItTouches(t *testing.T) {
 		if i%2 == 1 {
 			src = iotest.OneByteReader(src)
 		}
-		log := readBoard(t, w.receivers[public], src, BoardOptions{StreamOptions: StreamOptions{BatchBytes: 1 + i%3*len(a)}})
+		log := readBoard(t, w.receivers[public], src, ace.BoardOptions{StreamOptions: ace.StreamOptions{BatchBytes: 1 + i%3*len(a)}})
 		spared := log.gave(first, []byte("touched"), last) // as when only others' stamps were hit
 		if !spared && !log.gave(first, last) || log.stats.Damaged == 0 && (!spared || what != "a flip") {
 			t.Fatalf("%s at byte %d: read %q, %+v", what, i, log.messages, log.stats)
@@ -88,20 +88,20 @@ func TestDamageCostsOnlyTheCellsThatItTouches(t *testing.T) {
 }
 
 func TestDamageIsCountedAndPlaced(t *testing.T) {
-	w := newWorld(Ristretto255, 64)
+	w := newWorld(ace.Ristretto255, 64)
 	cell := w.post(public, nil)[0]
 	bad := withBitFlipped(cell, 99)
-	log := readBoard(t, w.receivers[public], bytes.NewReader(slices.Concat(bad, bad, cell, cell[:9])), BoardOptions{})
-	if log.stats != (BoardStats{Read: 1, Damaged: 3, Delivered: 1}) || !strings.Contains(log.reports[2].Error(), "at byte 2256") {
+	log := readBoard(t, w.receivers[public], bytes.NewReader(slices.Concat(bad, bad, cell, cell[:9])), ace.BoardOptions{})
+	if log.stats != (ace.BoardStats{Read: 1, Damaged: 3, Delivered: 1}) || !strings.Contains(log.reports[2].Error(), "at byte 2256") {
 		t.Errorf("%+v, %v", log.stats, log.reports)
 	}
-	if log := readBoard(t, w.receivers[public], bytes.NewReader(nil), BoardOptions{}); log.stats != (BoardStats{}) {
+	if log := readBoard(t, w.receivers[public], bytes.NewReader(nil), ace.BoardOptions{}); log.stats != (ace.BoardStats{}) {
 		t.Errorf("an empty board gave %+v", log.stats)
 	}
 }
 
 func TestDamageTakesLinearWork(t *testing.T) {
-	w := newWorld(Ristretto255, 64)
+	w := newWorld(ace.Ristretto255, 64)
 	const cells = 300
 	tasks := 0
 	counting := func(n int, task func(int)) {
@@ -109,17 +109,17 @@ func TestDamageTakesLinearWork(t *testing.T) {
 		allAtOnce(n, task)
 	}
 	board := bytes.Repeat(w.sanitizedPrefix, cells*w.sanitizedSize()/wire.PrefixSize)
-	log := readBoard(t, w.receivers[public], bytes.NewReader(board), BoardOptions{StreamOptions: StreamOptions{Parallel: counting}})
+	log := readBoard(t, w.receivers[public], bytes.NewReader(board), ace.BoardOptions{StreamOptions: ace.StreamOptions{Parallel: counting}})
 	if log.stats.Damaged < cells || tasks > 2*cells {
 		t.Errorf("%d tasks for %d damaged cells", tasks, log.stats.Damaged)
 	}
 }
 
 func TestBoardClose(t *testing.T) {
-	w, spools := newWorld(Ristretto255, 64), new(spooltest.Rack)
+	w, spools := newWorld(ace.Ristretto255, 64), new(spooltest.Rack)
 	unfinished := w.post(public, noise(1, 65))[0]
 	board := slices.Concat(unfinished, slices.Concat(w.post(public, noise(2, 65))...), slices.Concat(w.post(public, noise(3, 65))...))
-	r := sure(w.receivers[public].NewBoardReader(bytes.NewReader(board), BoardOptions{NewSpool: from(spools), MaxMemory: 1}))
+	r := sure(w.receivers[public].NewBoardReader(bytes.NewReader(board), ace.BoardOptions{NewSpool: from(spools), MaxMemory: 1}))
 	first, second := sure(r.Next()), sure(r.Next())
 	if first.ID() == second.ID() || !errors.Is(errorOf(first.Read(board)), fs.ErrClosed) || spools.Open != 2 {
 		t.Errorf("the first message outlived its turn; %d spools are open", spools.Open)
@@ -133,11 +133,11 @@ func TestBoardClose(t *testing.T) {
 }
 
 func TestSpoolFailures(t *testing.T) {
-	w := newWorld(Ristretto255, 64)
+	w := newWorld(ace.Ristretto255, 64)
 	board := slices.Concat(w.post(public, noise(1, 200))...)
 	for _, step := range []string{"create", "write", "read", "close"} {
 		spools := &spooltest.Rack{FailAt: step}
-		r := sure(w.receivers[public].NewBoardReader(bytes.NewReader(board), BoardOptions{NewSpool: from(spools), MaxMemory: 100}))
+		r := sure(w.receivers[public].NewBoardReader(bytes.NewReader(board), ace.BoardOptions{NewSpool: from(spools), MaxMemory: 100}))
 		m, err := r.Next()
 		if err == nil {
 			err = errorOf(io.ReadAll(m))
@@ -148,6 +148,6 @@ func TestSpoolFailures(t *testing.T) {
 	}
 }
 
-func from(r *spooltest.Rack) func() (Spool, error) {
-	return func() (Spool, error) { return r.New() }
+func from(r *spooltest.Rack) func() (ace.Spool, error) {
+	return func() (ace.Spool, error) { return r.New() }
 }

@@ -8,18 +8,18 @@ import (
 	"strings"
 	"testing"
 
-	. "github.com/acecore/acecore/ace"
+	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/internal/check/spec"
 	"github.com/acecore/acecore/internal/flat"
 )
 
 func TestExactlyTheAllowedReceiversRead(t *testing.T) {
-	eachSuite(t, func(t *testing.T, suite Suite) {
+	eachSuite(t, func(t *testing.T, suite ace.Suite) {
 		eachMode(t, suite, func(t *testing.T, w *world) {
 			rng := rand.New(rand.NewPCG(1, uint64(w.capacity)))
 			lengths := []int{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 50}
 			if slow(suite) {
-				lengths = map[Suite][]int{Paillier2048: {0, 1, 6}, Paillier3072: {2}}[suite]
+				lengths = map[ace.Suite][]int{ace.Paillier2048: {0, 1, 6}, ace.Paillier3072: {2}}[suite]
 			} else if testing.Short() {
 				lengths = []int{0, 1, 5}
 			}
@@ -27,7 +27,7 @@ func TestExactlyTheAllowedReceiversRead(t *testing.T) {
 				if !slow(suite) {
 					rights := rng.Uint64()
 					p := numberedPolicy(1+rng.IntN(5), 1+rng.IntN(9), func(i, j int) bool { return rights>>(9*i+j)&1 == 1 })
-					w = worldOf(sure(Setup(p, Config{Suite: suite, Bare: w.bare(), Capacity: w.capacity})))
+					w = worldOf(sure(ace.Setup(p, ace.Config{Suite: suite, Bare: w.bare(), Capacity: w.capacity})))
 					checkBatch(t, w, rng, length, p.Allows)
 				} else {
 					checkBatch(t, w, rng, length, func(i, j int) bool { return i <= j })
@@ -54,7 +54,7 @@ func checkBatch(t *testing.T, w *world, rng *rand.Rand, length int, allows func(
 			got, err := k.Decrypt(nil, flat.At(out, c, w.sanitizedSize()))
 			allowed, want := allows(senders[c], j), error(nil)
 			if !allowed && !w.bare() {
-				want = ErrNotForReceiver
+				want = ace.ErrNotForReceiver
 			}
 			if bytes.Equal(got, messages[c]) != allowed || !errors.Is(err, want) {
 				t.Fatalf("a batch of %d, number %d, receiver %d of %d: allowed is %v, error %v", length, c, j, w.n, allowed, err)
@@ -67,12 +67,12 @@ func TestNewPaillierSystem(t *testing.T) {
 	if testing.Short() {
 		t.Skip("searches for primes")
 	}
-	m := sure(SetupParallel(numberedPolicy(1, 2, func(_, j int) bool { return j == 1 }), Config{Suite: Paillier2048}, allAtOnce))
-	checkBatch(t, worldOf(sure(ParseMasterKey(sure(m.MarshalText())))), rand.New(rand.NewPCG(1, 2)), 1, m.Allows)
+	m := sure(ace.SetupParallel(numberedPolicy(1, 2, func(_, j int) bool { return j == 1 }), ace.Config{Suite: ace.Paillier2048}, allAtOnce))
+	checkBatch(t, worldOf(sure(ace.ParseMasterKey(sure(m.MarshalText())))), rand.New(rand.NewPCG(1, 2)), 1, m.Allows)
 }
 
 func TestMessageSizes(t *testing.T) {
-	w := newWorld(Ristretto255, 64)
+	w := newWorld(ace.Ristretto255, 64)
 	for size, want := range map[int]int{0: 1, 1: 1, 63: 1, 64: 1, 65: 2, 128: 2, 129: 3, 130 * 64: 130} {
 		message := noise(size, size)
 		if cells := w.post(public, message); len(cells) != want || !w.reads(secret, slices.Concat(cells...), message) {
@@ -82,7 +82,7 @@ func TestMessageSizes(t *testing.T) {
 }
 
 func TestDecryptTakesOneMessage(t *testing.T) {
-	w := newWorld(Ristretto255, 64)
+	w := newWorld(ace.Ristretto255, 64)
 	message := noise(1, 150)
 	c, other, cover := w.post(public, message), w.post(public, message[:9]), w.sanitizer.Cover(nil)
 	if !w.reads(public, slices.Concat(c[2], cover, c[0], c[2], c[1], c[1], w.post(secret, nil)[0]), message) {
@@ -92,11 +92,11 @@ func TestDecryptTakesOneMessage(t *testing.T) {
 		t.Error("later chunks overwrote a message of one cell")
 	}
 	for want, cells := range map[error][][]byte{
-		ErrIncomplete:     {c[0], c[2]},
-		ErrManyMessages:   {c[0], c[1], c[2], other[0]},
-		ErrNotForReceiver: {cover, cover},
-		ErrDamaged:        {c[0], c[1], c[2], {0}},
-		ErrInvalid:        {other[0], invalidCell(w)},
+		ace.ErrIncomplete:     {c[0], c[2]},
+		ace.ErrManyMessages:   {c[0], c[1], c[2], other[0]},
+		ace.ErrNotForReceiver: {cover, cover},
+		ace.ErrDamaged:        {c[0], c[1], c[2], {0}},
+		ace.ErrInvalid:        {other[0], invalidCell(w)},
 	} {
 		if got, err := w.receivers[public].Decrypt([]byte("kept"), slices.Concat(cells...)); !errors.Is(err, want) || string(got) != "kept" {
 			t.Errorf("got %q and %v, want %v", got, err, want)
@@ -113,7 +113,7 @@ func invalidCell(w *world) []byte {
 
 func TestFrameRules(t *testing.T) {
 	const lengthAt, lastAt, dataAt = 40, 44, 48
-	w, seed := newWorld(Ristretto255, 64), noise(1, 32)
+	w, seed := newWorld(ace.Ristretto255, 64), noise(1, 32)
 	sanitizer, reader := spec.Split(w.sanitizer), spec.Split(w.receivers[public])
 	for name, change := range map[string]func(b []byte){
 		"":                    func([]byte) {},
@@ -135,9 +135,9 @@ func TestFrameRules(t *testing.T) {
 		s.Body = spec.Box(b, nil, sanitizer.Sign(seed, content))
 		s.Entries[public].Wrap = spec.XOR(b, s.WrapPad(public, k))
 
-		want := ErrInvalid
+		want := ace.ErrInvalid
 		if name == "" {
-			want = ErrIncomplete
+			want = ace.ErrIncomplete
 		}
 		if _, err := w.receivers[public].Decrypt(nil, w.pass(s.Bytes())); !errors.Is(err, want) {
 			t.Errorf("%q: got %v, want %v", name, err, want)
@@ -163,7 +163,7 @@ func TestAnyChangeToASealedCellGivesCover(t *testing.T) {
 		for _, i := range positions(w, len(cell)) {
 			out, rejected := w.sanitizer.Sanitize(nil, slices.Concat(withBitFlipped(cell, i), cell[:max(i, 1)]))
 			_, err := w.receivers[i%3].Decrypt(nil, out)
-			if len(out) != 2*w.sanitizedSize() || rejected != 2 || !errors.Is(err, ErrNotForReceiver) {
+			if len(out) != 2*w.sanitizedSize() || rejected != 2 || !errors.Is(err, ace.ErrNotForReceiver) {
 				t.Fatalf("byte %d: %d bytes out, %d rejected, %v", i, len(out), rejected, err)
 			}
 		}
@@ -176,11 +176,11 @@ func TestAnyChangeToASanitizedCellIsDamage(t *testing.T) {
 		cell := w.post(public, message)[0]
 		for i := 0; i < len(cell); i += stride() {
 			for j, changed := range [][]byte{withBitFlipped(cell, i), cell[:i]} {
-				if stamp := i - (len(cell) - 3*stampSize); w.suite != Compact && j == 0 && stamp >= 0 && stamp/stampSize != secret {
+				if stamp := i - (len(cell) - 3*stampSize); w.suite != ace.Compact && j == 0 && stamp >= 0 && stamp/stampSize != secret {
 					if stamp%stampSize == 0 && !w.reads(secret, changed, message) {
 						t.Fatalf("byte %d, in another's stamp, hid the message", i)
 					}
-				} else if _, err := w.receivers[secret].Decrypt(nil, changed); !errors.Is(err, ErrDamaged) {
+				} else if _, err := w.receivers[secret].Decrypt(nil, changed); !errors.Is(err, ace.ErrDamaged) {
 					t.Fatalf("byte %d: %v", i, err)
 				}
 			}
@@ -204,39 +204,39 @@ func TestAnyChangeToABareCiphertextCostsItsSlot(t *testing.T) {
 				}
 			}
 		}
-		if _, err := w.receivers[public].Decrypt(nil, sealed); !errors.Is(err, ErrDamaged) {
+		if _, err := w.receivers[public].Decrypt(nil, sealed); !errors.Is(err, ace.ErrDamaged) {
 			t.Errorf("an unsanitized ciphertext gave %v", err)
 		}
 	})
 }
 
 func TestDamageNamesItsCause(t *testing.T) {
-	w := newWorld(Ristretto255, 4096)
+	w := newWorld(ace.Ristretto255, 4096)
 	cell := string(w.post(public, nil)[0])
-	causes := []error{ErrUnsanitized, ErrOtherSystem, ErrMangled}
+	causes := []error{ace.ErrUnsanitized, ace.ErrOtherSystem, ace.ErrMangled}
 	for _, c := range []struct {
 		data, text string
 		is         error
 	}{
-		{string(w.seal(public, nil)), "sealed", ErrUnsanitized},
-		{string(newWorld(Ristretto255, 64).sanitizer.Cover(nil)), "another system", ErrOtherSystem},
-		{asUTF16("\uFEFFë"+cell[1:], true), "UTF-16", ErrMangled},
-		{string([]rune(cell)), "replaced", ErrMangled},
-		{"\uFEFF" + string([]rune(cell)), "replaced", ErrMangled},
-		{"?" + cell[1:], "replaced", ErrMangled},
-		{asCRLF(cell[:20] + "\n" + cell[21:]), "CRLF", ErrMangled},
+		{string(w.seal(public, nil)), "sealed", ace.ErrUnsanitized},
+		{string(newWorld(ace.Ristretto255, 64).sanitizer.Cover(nil)), "another system", ace.ErrOtherSystem},
+		{asUTF16("\uFEFFë"+cell[1:], true), "UTF-16", ace.ErrMangled},
+		{string([]rune(cell)), "replaced", ace.ErrMangled},
+		{"\uFEFF" + string([]rune(cell)), "replaced", ace.ErrMangled},
+		{"?" + cell[1:], "replaced", ace.ErrMangled},
+		{asCRLF(cell[:20] + "\n" + cell[21:]), "CRLF", ace.ErrMangled},
 		{cell[:16] + "\r\n", "cut short", nil},
-		{string(w.sealedPrefix) + strings.Repeat("\r\n", 4096), "sealed", ErrUnsanitized},
+		{string(w.sealedPrefix) + strings.Repeat("\r\n", 4096), "sealed", ace.ErrUnsanitized},
 		{cell[:20] + "x\nxx" + cell[24:], "changed", nil},
 		{"\x89ACE\x02" + cell[5:], "version 2", nil},
 		{string(sure(w.master.Params().MarshalBinary())), "public parameters", nil},
 		{"hello", "does not begin", nil},
 	} {
 		_, err := w.receivers[public].Decrypt(nil, []byte(c.data))
-		log := readBoard(t, w.receivers[public], strings.NewReader(c.data), BoardOptions{})
+		log := readBoard(t, w.receivers[public], strings.NewReader(c.data), ace.BoardOptions{})
 		for _, err := range []error{err, log.reports[0]} {
 			wrong := func(cause error) bool { return errors.Is(err, cause) != errors.Is(c.is, cause) }
-			if !errors.Is(err, ErrDamaged) || !strings.Contains(err.Error(), c.text) || slices.ContainsFunc(causes, wrong) {
+			if !errors.Is(err, ace.ErrDamaged) || !strings.Contains(err.Error(), c.text) || slices.ContainsFunc(causes, wrong) {
 				t.Errorf("want %q, got %v", c.text, err)
 			}
 		}
@@ -244,7 +244,7 @@ func TestDamageNamesItsCause(t *testing.T) {
 }
 
 func TestOutputMayOverlapInput(t *testing.T) {
-	eachMode(t, Ristretto255, func(t *testing.T, w *world) {
+	eachMode(t, ace.Ristretto255, func(t *testing.T, w *world) {
 		message := w.message()
 		if !w.bare() {
 			message = noise(1, 200)
@@ -274,12 +274,12 @@ func TestOutputMayOverlapInput(t *testing.T) {
 }
 
 func TestKeysFromManyGoroutines(t *testing.T) {
-	eachSuite(t, func(t *testing.T, suite Suite) {
+	eachSuite(t, func(t *testing.T, suite ace.Suite) {
 		eachMode(t, suite, func(t *testing.T, w *world) {
-			sanitizer := w.sanitizer.WithFilter(NewReplayFilter(100, nil))
-			allAtOnce(map[Suite]int{Ristretto255: 12, Compact: 12, PostQuantum: 12, Paillier2048: 3, Paillier3072: 2}[suite], func(i int) {
+			sanitizer := w.sanitizer.WithFilter(ace.NewReplayFilter(100, nil))
+			allAtOnce(map[ace.Suite]int{ace.Ristretto255: 12, ace.Compact: 12, ace.PostQuantum: 12, ace.Paillier2048: 3, ace.Paillier3072: 2}[suite], func(i int) {
 				message := w.message()
-				sender := []*SenderKey{w.senders[public], sure(w.master.SenderKey("secret"))}[i%3/2]
+				sender := []*ace.SenderKey{w.senders[public], sure(w.master.SenderKey("secret"))}[i%3/2]
 				out, _ := sanitizer.Sanitize(nil, sure(sender.Encrypt(nil, message)))
 				if !w.reads(secret, out, message) || len(sure(sanitizer.MarshalText())) == 0 {
 					t.Error("a message was lost")

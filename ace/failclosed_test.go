@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	. "github.com/acecore/acecore/ace"
+	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/internal/check/spec"
 )
 
@@ -60,36 +60,36 @@ func eachFault(t *testing.T, call int, f func(t *testing.T, r *faultyRunner)) {
 
 func TestAFaultyParallelFailsClosed(t *testing.T) {
 	eachFault(t, 1, func(t *testing.T, r *faultyRunner) {
-		if m, err := SetupParallel(numberedPolicy(1, 3, allowAll), Config{}, r.run); m != nil || !errors.Is(err, ErrConfig) {
+		if m, err := ace.SetupParallel(numberedPolicy(1, 3, allowAll), ace.Config{}, r.run); m != nil || !errors.Is(err, ace.ErrConfig) {
 			t.Errorf("Setup gave %v, %v", m, err)
 		}
 	})
-	for _, suite := range []Suite{Ristretto255, Compact, PostQuantum} {
+	for _, suite := range []ace.Suite{ace.Ristretto255, ace.Compact, ace.PostQuantum} {
 		w, message := newWorld(suite, 64), noise(1, 140*64) // more than one task at every step
 		sealed := w.seal(public, message)
 		board := w.pass(sealed)
 		eachFault(t, 1, func(t *testing.T, r *faultyRunner) {
 			var out bytes.Buffer
-			writer := sure(w.senders[public].NewWriter(&out, StreamOptions{Parallel: r.run}))
-			if err := errorOf(writer.Write(message)); !errors.Is(err, ErrConfig) || writer.Close() == nil || out.Len() != 0 {
+			writer := sure(w.senders[public].NewWriter(&out, ace.StreamOptions{Parallel: r.run}))
+			if err := errorOf(writer.Write(message)); !errors.Is(err, ace.ErrConfig) || writer.Close() == nil || out.Len() != 0 {
 				t.Errorf("%v: the writer let %d bytes out (%v)", suite, out.Len(), err)
 			}
 		})
 		eachFault(t, 1, func(t *testing.T, r *faultyRunner) {
-			reader := sure(w.receivers[public].NewBoardReader(bytes.NewReader(board), BoardOptions{StreamOptions: StreamOptions{Parallel: r.run}}))
-			if m, err := reader.Next(); m != nil || !errors.Is(err, ErrConfig) {
+			reader := sure(w.receivers[public].NewBoardReader(bytes.NewReader(board), ace.BoardOptions{StreamOptions: ace.StreamOptions{Parallel: r.run}}))
+			if m, err := reader.Next(); m != nil || !errors.Is(err, ace.ErrConfig) {
 				t.Errorf("%v: the reader gave %v", suite, err)
 			}
 		})
 		// With a filter, the first call unseals and the second masks.
 		for _, c := range []struct {
-			filter Filter
+			filter ace.Filter
 			call   int
 		}{{nil, 1}, {filterFunc(admitAll), 1}, {filterFunc(admitAll), 2}} {
 			eachFault(t, c.call, func(t *testing.T, r *faultyRunner) {
 				var out bytes.Buffer
-				_, _, err := w.sanitizer.WithFilter(c.filter).SanitizeStream(&out, bytes.NewReader(sealed), StreamOptions{Parallel: r.run})
-				if !errors.Is(err, ErrConfig) || out.Len() != 0 {
+				_, _, err := w.sanitizer.WithFilter(c.filter).SanitizeStream(&out, bytes.NewReader(sealed), ace.StreamOptions{Parallel: r.run})
+				if !errors.Is(err, ace.ErrConfig) || out.Len() != 0 {
 					t.Errorf("%v: the sanitizer let %d bytes out (%v)", suite, out.Len(), err)
 				}
 			})
@@ -132,7 +132,7 @@ func TestReplayIDCoversTheGates(t *testing.T) {
 			s.Reseal(0, spec.Scalar(big.NewInt(7)), noise(1, 32))
 			cells = append(cells, s.Bytes()...)
 		}
-		key := w.sanitizer.WithFilter(NewReplayFilter(9, nil))
+		key := w.sanitizer.WithFilter(ace.NewReplayFilter(9, nil))
 		for _, want := range []int{0, 2} {
 			if _, rejected := key.Sanitize(nil, cells); rejected != want {
 				t.Errorf("%d cells were rejected, want %d", rejected, want)

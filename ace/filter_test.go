@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	. "github.com/acecore/acecore/ace"
+	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/internal/check/spec"
 	"github.com/acecore/acecore/internal/flat"
 )
@@ -16,7 +16,7 @@ import (
 func TestReplayFilter(t *testing.T) {
 	start := time.Unix(29500000*60, 0)
 	now := start
-	f := NewReplayFilter(4, func() time.Time { return now })
+	f := ace.NewReplayFilter(4, func() time.Time { return now })
 	const second, minute = time.Second, time.Minute
 	for i, step := range []struct {
 		clock time.Duration
@@ -46,7 +46,7 @@ func TestReplayFilter(t *testing.T) {
 			t.Errorf("step %d: got %v", i, got)
 		}
 	}
-	if NewReplayFilter(0, nil).Admit([32]byte{}, time.Now()) {
+	if ace.NewReplayFilter(0, nil).Admit([32]byte{}, time.Now()) {
 		t.Error("a filter with no room admitted a cell")
 	}
 }
@@ -54,7 +54,7 @@ func TestReplayFilter(t *testing.T) {
 func TestReplayFilterMemory(t *testing.T) {
 	const capacity = 20000
 	now, before := time.Now(), liveHeap()
-	f := NewReplayFilter(capacity, func() time.Time { return now })
+	f := ace.NewReplayFilter(capacity, func() time.Time { return now })
 	admitted := 0
 	for i := range 2 * capacity {
 		if f.Admit([32]byte{byte(i), byte(i >> 8)}, now) {
@@ -71,7 +71,7 @@ func TestReplayFilterMemory(t *testing.T) {
 func TestReplayFilterMemoryAsCellsExpire(t *testing.T) {
 	const rate, capacity = 11, 11 * 660
 	now, before := time.Now(), liveHeap()
-	f := NewReplayFilter(capacity, func() time.Time { return now })
+	f := ace.NewReplayFilter(capacity, func() time.Time { return now })
 	for i := range 30 * capacity {
 		now = now.Add(time.Second/rate + time.Millisecond)
 		if !f.Admit([32]byte{byte(i), byte(i >> 8), byte(i >> 16)}, now) {
@@ -84,8 +84,8 @@ func TestReplayFilterMemoryAsCellsExpire(t *testing.T) {
 }
 
 func TestReloadedKeyKeepsItsFilter(t *testing.T) {
-	w := newWorld(Ristretto255, 64)
-	key, cell := w.sanitizer.WithFilter(NewReplayFilter(9, nil)), w.seal(public, fixtureShort)
+	w := newWorld(ace.Ristretto255, 64)
+	key, cell := w.sanitizer.WithFilter(ace.NewReplayFilter(9, nil)), w.seal(public, fixtureShort)
 	for want := range 2 {
 		if _, rejected := key.Sanitize(nil, cell); rejected != want {
 			t.Errorf("after %d reloads, %d cells were rejected", want, rejected)
@@ -120,7 +120,7 @@ func TestFilterSeesOpenedCells(t *testing.T) {
 				t.Errorf("cell %d has the wrong outcome", i)
 			}
 		}
-		for _, unfiltered := range []*SanitizerKey{w.sanitizer, key.WithFilter(nil)} {
+		for _, unfiltered := range []*ace.SanitizerKey{w.sanitizer, key.WithFilter(nil)} {
 			if _, rejected := unfiltered.Sanitize(nil, reseal()); rejected != 0 {
 				t.Error("a key with no filter looked at the minute")
 			}

@@ -9,7 +9,7 @@ import (
 	"testing"
 	"testing/iotest"
 
-	. "github.com/acecore/acecore/ace"
+	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/internal/cell/suites"
 	"github.com/acecore/acecore/internal/check/spec"
 	"github.com/acecore/acecore/internal/flat"
@@ -18,19 +18,19 @@ import (
 
 // FuzzKeys gives every parser the input as it is, and with a sound checksum. Whatever loads must be canonical.
 func FuzzKeys(f *testing.F) {
-	for suite := range Suite(len(suites.All)) {
+	for suite := range ace.Suite(len(suites.All)) {
 		if slow(suite) && testing.Short() {
 			continue
 		}
 		w := newWorld(suite, 64)
-		if suite == Paillier2048 {
+		if suite == ace.Paillier2048 {
 			w = newWorld(suite, 0)
 		}
-		updated := worldOf(sure(w.master.Update(nil, Revoked{Senders: levels[:1]})))
+		updated := worldOf(sure(w.master.Update(nil, ace.Revoked{Senders: levels[:1]})))
 		for _, key := range append(w.fileKeys(), updated.master, updated.sanitizer, updated.senders[secret]) {
 			binary := sure(key.MarshalBinary())
 			f.Add(binary[:len(binary)-16])
-			if suite == Ristretto255 {
+			if suite == ace.Ristretto255 {
 				f.Add(sure(key.MarshalText()))
 				f.Add([]byte(asUTF16("> "+asCRLF(string(sure(key.MarshalText()))), true)))
 			}
@@ -40,7 +40,7 @@ func FuzzKeys(f *testing.F) {
 		for _, file := range [][]byte{data, spec.WithChecksum(data)} {
 			for _, key := range zeroKeys() {
 				if err := key.UnmarshalBinary(file); err != nil {
-					if !errors.Is(err, ErrBadKey) && !errors.Is(err, ErrWrongKind) {
+					if !errors.Is(err, ace.ErrBadKey) && !errors.Is(err, ace.ErrWrongKind) {
 						t.Fatal(err)
 					}
 					continue
@@ -59,7 +59,7 @@ func FuzzKeys(f *testing.F) {
 func FuzzCells(f *testing.F) {
 	var worlds []*world
 	var cells [][]byte
-	for i, suite := range []Suite{Ristretto255, Compact, PostQuantum} {
+	for i, suite := range []ace.Suite{ace.Ristretto255, ace.Compact, ace.PostQuantum} {
 		w := newWorld(suite, 64)
 		sealed := w.seal(topSecret, fixtureShort)
 		worlds, cells = append(worlds, w), append(cells, sealed)
@@ -82,11 +82,11 @@ func FuzzCells(f *testing.F) {
 				t.Fatalf("%d bytes in, %d out", len(input), len(out))
 			}
 			for cell := range slices.Chunk(out, w.sanitizedSize()) {
-				if _, err := w.receivers[secret].Decrypt(nil, cell); !errors.Is(err, ErrNotForReceiver) {
+				if _, err := w.receivers[secret].Decrypt(nil, cell); !errors.Is(err, ace.ErrNotForReceiver) {
 					t.Fatalf("a forbidden receiver got %v", err)
 				}
 				got, err := w.receivers[topSecret].Decrypt(nil, cell)
-				if errors.Is(err, ErrDamaged) || err == nil && !bytes.Equal(got, fixtureShort) {
+				if errors.Is(err, ace.ErrDamaged) || err == nil && !bytes.Equal(got, fixtureShort) {
 					t.Fatalf("the allowed receiver got %q, %v", got, err)
 				}
 			}
@@ -99,9 +99,9 @@ func FuzzCells(f *testing.F) {
 
 // FuzzBare checks that whatever goes in, every slot that comes out is well formed.
 func FuzzBare(f *testing.F) {
-	worlds := []*world{newWorld(Ristretto255, 0)}
+	worlds := []*world{newWorld(ace.Ristretto255, 0)}
 	if !testing.Short() {
-		worlds = append(worlds, newWorld(Paillier2048, 0))
+		worlds = append(worlds, newWorld(ace.Paillier2048, 0))
 	}
 	for _, w := range worlds {
 		f.Add(w.seal(public, w.message()))
@@ -115,7 +115,7 @@ func FuzzBare(f *testing.F) {
 				sure(k.Decrypt(nil, out))
 			}
 		}
-		if _, err := w.receivers[public].Decrypt(nil, data[:min(len(data), w.sanitizedSize())]); err != nil && !errors.Is(err, ErrDamaged) {
+		if _, err := w.receivers[public].Decrypt(nil, data[:min(len(data), w.sanitizedSize())]); err != nil && !errors.Is(err, ace.ErrDamaged) {
 			t.Fatal(err)
 		}
 	})
@@ -123,11 +123,11 @@ func FuzzBare(f *testing.F) {
 
 // FuzzBoards puts any bytes before and amid sound cells, whose message must still come out.
 func FuzzBoards(f *testing.F) {
-	w := newWorld(Ristretto255, 64)
+	w := newWorld(ace.Ristretto255, 64)
 	message := noise(1, 100)
 	cells := w.post(public, message)
 	f.Add([]byte{}, uint16(0), false)
-	f.Add(sure(os.ReadFile(fixturePath(Ristretto255, "board.cells"))), uint16(900), false)
+	f.Add(sure(os.ReadFile(fixturePath(ace.Ristretto255, "board.cells"))), uint16(900), false)
 	f.Add(bytes.Repeat(w.sanitizedPrefix, 50), uint16(7), true)
 	f.Add(w.sanitizer.Cover(nil)[:w.sanitizedSize()-3], uint16(0), true)
 	f.Fuzz(func(t *testing.T, junk []byte, cut uint16, slow bool) {
@@ -136,7 +136,7 @@ func FuzzBoards(f *testing.F) {
 		if slow {
 			src = iotest.OneByteReader(src)
 		}
-		log := readBoard(t, w.receivers[secret], src, BoardOptions{StreamOptions: StreamOptions{BatchBytes: 1 + int(cut)}})
+		log := readBoard(t, w.receivers[secret], src, ace.BoardOptions{StreamOptions: ace.StreamOptions{BatchBytes: 1 + int(cut)}})
 		found := 0
 		for _, got := range log.messages {
 			if bytes.Equal(got, message) {

@@ -16,7 +16,7 @@ import (
 	"testing"
 	"unicode/utf16"
 
-	. "github.com/acecore/acecore/ace"
+	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/internal/check/spec"
 	"github.com/acecore/acecore/internal/wire"
 )
@@ -36,7 +36,7 @@ func (w *world) fileKeys() []fileKey {
 
 // zeroKeys is in the order of fileKeys.
 func zeroKeys() []fileKey {
-	return []fileKey{new(Params), new(SenderKey), new(ReceiverKey), new(SanitizerKey), new(MasterKey)}
+	return []fileKey{new(ace.Params), new(ace.SenderKey), new(ace.ReceiverKey), new(ace.SanitizerKey), new(ace.MasterKey)}
 }
 
 func asUTF16(text string, littleEndian bool) string {
@@ -53,13 +53,13 @@ func asUTF16(text string, littleEndian bool) string {
 func asCRLF(text string) string { return strings.ReplaceAll(text, "\n", "\r\n") }
 
 func TestKeyForms(t *testing.T) {
-	eachSuite(t, func(t *testing.T, suite Suite) {
+	eachSuite(t, func(t *testing.T, suite ace.Suite) {
 		keys := newWorld(suite, 100).fileKeys()
 		for i, key := range keys {
 			binary, pem := sure(key.MarshalBinary()), string(sure(key.MarshalText()))
 			prefixed := func(p string) string { return p + strings.ReplaceAll(pem, "\n", "\n"+p) }
 			forms := map[string]string{"binary": string(binary), "PEM": pem}
-			if suite == Ristretto255 {
+			if suite == ace.Ristretto255 {
 				forms["CRLF"], forms["CR"] = asCRLF(pem), strings.ReplaceAll(pem, "\n", "\r")
 				forms["one line"], forms["no final newline"] = strings.ReplaceAll(pem, "\n", " "), strings.TrimSpace(pem)
 				forms["byte-order mark"] = "\uFEFF" + pem
@@ -88,12 +88,12 @@ func TestKeyForms(t *testing.T) {
 }
 
 func TestKeyErrorsNameTheCause(t *testing.T) {
-	w := newWorld(Ristretto255, 64)
+	w := newWorld(ace.Ristretto255, 64)
 	keys := w.fileKeys()
 	for i, key := range keys {
 		for j, other := range zeroKeys() {
 			err := other.UnmarshalText(sure(key.MarshalText()))
-			if i != j && (!errors.Is(err, ErrWrongKind) || !strings.Contains(err.Error(), (wire.Params+wire.Kind(i)).String())) {
+			if i != j && (!errors.Is(err, ace.ErrWrongKind) || !strings.Contains(err.Error(), (wire.Params+wire.Kind(i)).String())) {
 				t.Errorf("%v into %T: %v", key, other, err)
 			}
 		}
@@ -104,23 +104,23 @@ func TestKeyErrorsNameTheCause(t *testing.T) {
 		data, cause string
 		is          error
 	}{
-		{"", "empty", ErrBadKey},
-		{"hello", "no line", ErrBadKey},
-		{pem[:300], "END line is missing", ErrBadKey},
-		{strings.Replace(pem, line, "", 1), "checksum", ErrBadKey},
-		{strings.Replace(pem, line, line+"!", 1), "base64", ErrBadKey},
-		{strings.ReplaceAll(pem, "MASTER", "SENDER"), "announces", ErrBadKey},
-		{strings.ReplaceAll(pem, "MASTER", "OTHER"), "no known kind", ErrBadKey},
-		{pem + string(sure(newWorld(Ristretto255, 65).master.MarshalText())), "2 different keys", ErrBadKey},
-		{strings.Repeat(pem, 17), "more than 16", ErrBadKey},
-		{binary[:4] + "\x03" + binary[5:], "version 3", ErrBadKey},
-		{string([]rune(binary)), "replaced", ErrMangled},
-		{asUTF16("\uFEFF"+binary, true), "UTF-16", ErrMangled},
-		{asCRLF(binary + "\n"), "CRLF", ErrMangled},
-		{string(w.seal(public, nil)), "sealed cells", ErrWrongKind},
-		{string(w.sanitizer.Cover(nil)), "sanitized cells", ErrWrongKind},
+		{"", "empty", ace.ErrBadKey},
+		{"hello", "no line", ace.ErrBadKey},
+		{pem[:300], "END line is missing", ace.ErrBadKey},
+		{strings.Replace(pem, line, "", 1), "checksum", ace.ErrBadKey},
+		{strings.Replace(pem, line, line+"!", 1), "base64", ace.ErrBadKey},
+		{strings.ReplaceAll(pem, "MASTER", "SENDER"), "announces", ace.ErrBadKey},
+		{strings.ReplaceAll(pem, "MASTER", "OTHER"), "no known kind", ace.ErrBadKey},
+		{pem + string(sure(newWorld(ace.Ristretto255, 65).master.MarshalText())), "2 different keys", ace.ErrBadKey},
+		{strings.Repeat(pem, 17), "more than 16", ace.ErrBadKey},
+		{binary[:4] + "\x03" + binary[5:], "version 3", ace.ErrBadKey},
+		{string([]rune(binary)), "replaced", ace.ErrMangled},
+		{asUTF16("\uFEFF"+binary, true), "UTF-16", ace.ErrMangled},
+		{asCRLF(binary + "\n"), "CRLF", ace.ErrMangled},
+		{string(w.seal(public, nil)), "sealed cells", ace.ErrWrongKind},
+		{string(w.sanitizer.Cover(nil)), "sanitized cells", ace.ErrWrongKind},
 	} {
-		key, err := ParseMasterKey([]byte(c.data))
+		key, err := ace.ParseMasterKey([]byte(c.data))
 		if key != nil || !errors.Is(err, c.is) || !strings.Contains(err.Error(), c.cause) || strings.Contains(err.Error(), line[:8]) {
 			t.Errorf("want %q, got %v", c.cause, err)
 		}
@@ -128,7 +128,7 @@ func TestKeyErrorsNameTheCause(t *testing.T) {
 }
 
 func TestAnyChangeToAKeyIsRefused(t *testing.T) {
-	eachSuite(t, func(t *testing.T, suite Suite) {
+	eachSuite(t, func(t *testing.T, suite ace.Suite) {
 		for _, key := range newWorld(suite, 64).fileKeys() {
 			binary, pem := sure(key.MarshalBinary()), bytes.TrimSpace(sure(key.MarshalText()))
 			for _, form := range [][]byte{binary, pem} {
@@ -137,7 +137,7 @@ func TestAnyChangeToAKeyIsRefused(t *testing.T) {
 						// Text may change where it means nothing, as from one space to another.
 						if err := key.UnmarshalBinary(changed); err == nil && form[i] != '\n' || err == nil && len(form) == len(binary) {
 							t.Fatalf("%v was accepted with a change at byte %d of %d", key, i, len(form))
-						} else if err != nil && !errors.Is(err, ErrBadKey) && !errors.Is(err, ErrWrongKind) {
+						} else if err != nil && !errors.Is(err, ace.ErrBadKey) && !errors.Is(err, ace.ErrWrongKind) {
 							t.Fatalf("%v, byte %d: %v", key, i, err)
 						}
 					}
@@ -155,7 +155,7 @@ func TestKeysCutUnderASoundChecksum(t *testing.T) {
 		for _, key := range w.fileKeys() {
 			binary := sure(key.MarshalBinary())
 			for i := wire.HeaderSize; i < len(binary)-16; i += stride() + 2*(len(binary)/600) {
-				if err := key.UnmarshalBinary(spec.WithChecksum(binary[:i])); !errors.Is(err, ErrBadKey) {
+				if err := key.UnmarshalBinary(spec.WithChecksum(binary[:i])); !errors.Is(err, ace.ErrBadKey) {
 					t.Fatalf("%v cut at %d: %v", key, i, err)
 				}
 			}
@@ -167,9 +167,9 @@ func TestKeysCutUnderASoundChecksum(t *testing.T) {
 func TestPaillierKeyWithFalsePrimes(t *testing.T) {
 	p := bytes.Repeat([]byte{0xff}, 128)
 	for _, q := range [][]byte{p, withBitFlipped(p, 126)} {
-		k := spec.Split(newWorld(Paillier2048, 0).receivers[public])
+		k := spec.Split(newWorld(ace.Paillier2048, 0).receivers[public])
 		k.Publics[public], k.DK = new(big.Int).Mul(new(big.Int).SetBytes(p), new(big.Int).SetBytes(q)).Bytes(), slices.Concat(p, q)
-		if got, err := sure(ParseReceiverKey(k.Bytes())).Decrypt(nil, bytes.Repeat(k.Scheme(public).Neutral(), 3)); len(got) != k.Width() {
+		if got, err := sure(ace.ParseReceiverKey(k.Bytes())).Decrypt(nil, bytes.Repeat(k.Scheme(public).Neutral(), 3)); len(got) != k.Width() {
 			t.Errorf("got %d bytes and %v", len(got), err)
 		}
 	}
@@ -182,15 +182,15 @@ func holders[K any](k *K) []any {
 }
 
 func TestJSONReadsKeysButWritesOnlyParams(t *testing.T) {
-	w := newWorld(Ristretto255, 64)
+	w := newWorld(ace.Ristretto255, 64)
 	for _, key := range []fileKey{w.master, w.senders[secret], w.receivers[secret], w.sanitizer} {
 		if _, err := json.Marshal(key); !errors.Is(err, errors.ErrUnsupported) {
 			t.Errorf("%v: got %v", key, err)
 		}
 	}
 	var config struct {
-		Params *Params
-		Key    *SenderKey
+		Params *ace.Params
+		Key    *ace.SenderKey
 	}
 	text := sure(json.Marshal(map[string]any{"Params": w.master.Params(), "Key": string(sure(w.senders[secret].MarshalText()))}))
 	if err := json.Unmarshal(text, &config); err != nil || config.Params.Fingerprint() != w.id || config.Key.Role() != "secret" {
@@ -199,7 +199,7 @@ func TestJSONReadsKeysButWritesOnlyParams(t *testing.T) {
 }
 
 func TestKeysPrintNoSecret(t *testing.T) {
-	w := newWorld(Ristretto255, 64)
+	w := newWorld(ace.Ristretto255, 64)
 	m := spec.Split(w.master)
 	var traces []string
 	for _, s := range [][]byte{m.SealSecret, m.T, m.Slots[secret].EK, m.Slots[secret].DK, spec.Split(w.sanitizer).Slots[0].RK, m.StampSecretOf(secret)} {
@@ -209,19 +209,19 @@ func TestKeysPrintNoSecret(t *testing.T) {
 		traces = append(traces, base64.StdEncoding.EncodeToString(s[:9]))
 	}
 	type nested struct {
-		s  SenderKey
-		r  ReceiverKey
-		z  SanitizerKey
-		m  MasterKey
-		sp *SenderKey
-		rp *ReceiverKey
-		zp *SanitizerKey
-		mp *MasterKey
+		s  ace.SenderKey
+		r  ace.ReceiverKey
+		z  ace.SanitizerKey
+		m  ace.MasterKey
+		sp *ace.SenderKey
+		rp *ace.ReceiverKey
+		zp *ace.SanitizerKey
+		mp *ace.MasterKey
 	}
 	all := nested{*w.senders[secret], *w.receivers[secret], *w.sanitizer, *w.master, w.senders[secret], w.receivers[secret], w.sanitizer, w.master}
-	writer := sure(all.sp.NewWriter(io.Discard, StreamOptions{}))
+	writer := sure(all.sp.NewWriter(io.Discard, ace.StreamOptions{}))
 	board, _ := w.sanitizer.Sanitize(nil, sure(all.sp.Encrypt(nil, m.T))) // so that the plaintext is among the traces
-	reader := sure(all.rp.NewBoardReader(bytes.NewReader(board), BoardOptions{StreamOptions: StreamOptions{BatchBytes: 1}}))
+	reader := sure(all.rp.NewBoardReader(bytes.NewReader(board), ace.BoardOptions{StreamOptions: ace.StreamOptions{BatchBytes: 1}}))
 	values := []any{all, &all, reflect.ValueOf(all.mp), writer, reader, sure(reader.Next())}
 	values = slices.Concat(values, holders(all.sp), holders(all.rp), holders(all.zp), holders(all.mp))
 	var out bytes.Buffer
@@ -247,8 +247,8 @@ func TestKeysPrintNoSecret(t *testing.T) {
 // TestEmptyValuesNeverPanic calls every method of nil and zero values with zero arguments.
 func TestEmptyValuesNeverPanic(t *testing.T) {
 	for _, zero := range []any{
-		new(Params), new(SenderKey), new(ReceiverKey), new(SanitizerKey), new(MasterKey),
-		new(Writer), new(BoardReader), new(Message), new(ReplayFilter),
+		new(ace.Params), new(ace.SenderKey), new(ace.ReceiverKey), new(ace.SanitizerKey), new(ace.MasterKey),
+		new(ace.Writer), new(ace.BoardReader), new(ace.Message), new(ace.ReplayFilter),
 	} {
 		for _, v := range []reflect.Value{reflect.ValueOf(zero), reflect.Zero(reflect.TypeOf(zero))} {
 			if _, isKey := zero.(fileKey); isKey && !strings.Contains(fmt.Sprint(v.Interface()), "empty") {
@@ -270,16 +270,16 @@ func TestEmptyValuesNeverPanic(t *testing.T) {
 			}
 		}
 	}
-	if out, rejected := new(SanitizerKey).Sanitize(nil, []byte("cell")); len(out) != 0 || rejected != 1 {
+	if out, rejected := new(ace.SanitizerKey).Sanitize(nil, []byte("cell")); len(out) != 0 || rejected != 1 {
 		t.Errorf("a zero key gave %d bytes and %d rejections", len(out), rejected)
 	}
 }
 
 func TestAccessors(t *testing.T) {
-	w := newWorld(Ristretto255, 100)
+	w := newWorld(ace.Ristretto255, 100)
 	m, p := w.master, w.master.Params()
 	got := fmt.Sprint(p.Suite(), p.Roles(), p.Capacity(), p.ElementSize(), p.SealedSize(), p.SanitizedSize(), m.Senders(), m.Receivers())
-	if want := fmt.Sprint(Ristretto255, 3, 100, 32, 3*160+300, 3*176+260, levels, levels); got != want {
+	if want := fmt.Sprint(ace.Ristretto255, 3, 100, 32, 3*160+300, 3*176+260, levels, levels); got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
 	for i := -1; i <= 3; i++ {
@@ -292,22 +292,22 @@ func TestAccessors(t *testing.T) {
 	_, err1 := m.SenderKey("Secret")
 	_, err2 := m.ReceiverKey("")
 	_, err3 := p.SenderKey().MarshalText()
-	if !errors.Is(err1, ErrUnknownRole) || !errors.Is(err2, ErrUnknownRole) || !errors.Is(err3, ErrBadKey) {
+	if !errors.Is(err1, ace.ErrUnknownRole) || !errors.Is(err2, ace.ErrUnknownRole) || !errors.Is(err3, ace.ErrBadKey) {
 		t.Error(err1, err2, err3)
 	}
-	if err := p.UnmarshalText(sure(newWorld(Ristretto255, 0).master.Params().MarshalText())); err != nil || m.Params().Capacity() != 100 {
+	if err := p.UnmarshalText(sure(newWorld(ace.Ristretto255, 0).master.Params().MarshalText())); err != nil || m.Params().Capacity() != 100 {
 		t.Errorf("unmarshalling into a key's parameters changed the key (%v)", err)
 	}
 }
 
 func TestSuiteNames(t *testing.T) {
-	var got []Suite
+	var got []ace.Suite
 	if err := json.Unmarshal([]byte(`["ristretto255","Paillier2048","paillier3072","compact","Post-Quantum"]`), &got); err != nil ||
-		string(sure(json.Marshal(got[2]))) != `"paillier3072"` || !slices.Equal(got, []Suite{Ristretto255, Paillier2048, Paillier3072, Compact, PostQuantum}) {
+		string(sure(json.Marshal(got[2]))) != `"paillier3072"` || !slices.Equal(got, []ace.Suite{ace.Ristretto255, ace.Paillier2048, ace.Paillier3072, ace.Compact, ace.PostQuantum}) {
 		t.Errorf("got %v, %v", got, err)
 	}
-	_, err := Suite(5).MarshalText()
-	if !errors.Is(err, ErrConfig) || !errors.Is(new(Suite).UnmarshalText([]byte("rsa")), ErrConfig) || Suite(5).String() != "Suite(5)" {
+	_, err := ace.Suite(5).MarshalText()
+	if !errors.Is(err, ace.ErrConfig) || !errors.Is(new(ace.Suite).UnmarshalText([]byte("rsa")), ace.ErrConfig) || ace.Suite(5).String() != "Suite(5)" {
 		t.Error("an unknown suite was taken for a known one")
 	}
 }

@@ -15,15 +15,15 @@ import (
 	"testing"
 	"testing/iotest"
 
-	. "github.com/acecore/acecore/ace"
+	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/internal/flat"
 	"github.com/acecore/acecore/internal/wire"
 )
 
 func TestStreamsRoundTrip(t *testing.T) {
-	eachSuite(t, func(t *testing.T, suite Suite) {
+	eachSuite(t, func(t *testing.T, suite ace.Suite) {
 		w, sizes := newWorld(suite, 64), []int{0, 1, 64, 65, 128, 64*45 + 3}
-		options := []StreamOptions{{Parallel: allAtOnce}, {BatchBytes: 1}, {BatchBytes: 2000}}
+		options := []ace.StreamOptions{{Parallel: allAtOnce}, {BatchBytes: 1}, {BatchBytes: 2000}}
 		if slow(suite) || testing.Short() {
 			sizes, options = []int{65}, options[:1]
 		}
@@ -43,7 +43,7 @@ func TestStreamsRoundTrip(t *testing.T) {
 				if int(cells) != max(flat.Count(size, 64), 1) || rejected != 0 || err != nil {
 					t.Fatalf("%d bytes: %d cells, %d rejected, %v", size, cells, rejected, err)
 				}
-				if log := readBoard(t, w.receivers[topSecret], shape(&board), BoardOptions{StreamOptions: o}); !log.gave(message) || log.reports != nil {
+				if log := readBoard(t, w.receivers[topSecret], shape(&board), ace.BoardOptions{StreamOptions: o}); !log.gave(message) || log.reports != nil {
 					t.Errorf("%d bytes, options %d: %v", size, i, log.reports)
 				}
 			}
@@ -52,7 +52,7 @@ func TestStreamsRoundTrip(t *testing.T) {
 }
 
 func TestSanitizeStreamKeepsOrder(t *testing.T) {
-	eachMode(t, Ristretto255, func(t *testing.T, w *world) {
+	eachMode(t, ace.Ristretto255, func(t *testing.T, w *world) {
 		const count = 45 // with the repeats, three tasks
 		var sealed []byte
 		messages := make([][]byte, count)
@@ -66,8 +66,8 @@ func TestSanitizeStreamKeepsOrder(t *testing.T) {
 			}
 		}
 		var out bytes.Buffer
-		key, input := w.sanitizer.WithFilter(NewReplayFilter(count, nil)), slices.Concat(sealed, sealed, sealed[:9])
-		cells, rejected, err := key.SanitizeStream(&out, bytes.NewReader(input), StreamOptions{Parallel: backwards})
+		key, input := w.sanitizer.WithFilter(ace.NewReplayFilter(count, nil)), slices.Concat(sealed, sealed, sealed[:9])
+		cells, rejected, err := key.SanitizeStream(&out, bytes.NewReader(input), ace.StreamOptions{Parallel: backwards})
 		if want := map[bool]int64{true: 1, false: count + 1}[w.bare()]; cells != 2*count+1 || rejected != want || err != nil {
 			t.Fatalf("%d cells, %d rejected, %v", cells, rejected, err)
 		}
@@ -92,7 +92,7 @@ func trickle(before func(i int), pieces ...[]byte) io.Reader {
 }
 
 func TestNothingIsHeldBack(t *testing.T) {
-	w := newWorld(Ristretto255, 64)
+	w := newWorld(ace.Ristretto255, 64)
 	var sealed, board bytes.Buffer
 	expect := func(b *bytes.Buffer, size int, cells ...int) func(int) {
 		return func(i int) {
@@ -101,11 +101,11 @@ func TestNothingIsHeldBack(t *testing.T) {
 			}
 		}
 	}
-	writer := sure(w.senders[public].NewWriter(&sealed, StreamOptions{}))
+	writer := sure(w.senders[public].NewWriter(&sealed, ace.StreamOptions{}))
 	sure(writer.ReadFrom(trickle(expect(&sealed, w.sealedSize(), 0, 0, 1, 3), noise(1, 64), noise(2, 1), noise(3, 128))))
 	s, size := sealed.Bytes(), w.sealedSize()
 	src := trickle(expect(&board, w.sanitizedSize(), 0, 1, 2, 3), s[:size], s[size:2*size+5], s[2*size+5:])
-	if _, _, err := w.sanitizer.SanitizeStream(&board, src, StreamOptions{}); err != nil {
+	if _, _, err := w.sanitizer.SanitizeStream(&board, src, ace.StreamOptions{}); err != nil {
 		t.Error(err)
 	}
 
@@ -115,7 +115,7 @@ func TestNothingIsHeldBack(t *testing.T) {
 			if i > 0 {
 				t.Errorf("after %s, the reader waited with a whole cell in hand", name)
 			}
-		}, slices.Concat(before, cell)), BoardOptions{}))
+		}, slices.Concat(before, cell)), ace.BoardOptions{}))
 		if _, err := r.Next(); err != nil {
 			t.Errorf("after %s: %v", name, err)
 		}
@@ -123,13 +123,13 @@ func TestNothingIsHeldBack(t *testing.T) {
 }
 
 func TestStreamErrors(t *testing.T) {
-	w := newWorld(Ristretto255, 64)
+	w := newWorld(ace.Ristretto255, 64)
 	broken := fmt.Errorf("connection lost: %w", io.EOF)
 	failing := func(b []byte) io.Reader { return io.MultiReader(bytes.NewReader(b), iotest.ErrReader(broken)) }
 	sealed, cell := w.seal(public, nil), w.post(public, nil)[0]
 	var out bytes.Buffer
 
-	writer := sure(w.senders[public].NewWriter(&out, StreamOptions{}))
+	writer := sure(w.senders[public].NewWriter(&out, ace.StreamOptions{}))
 	if !errors.Is(errorOf(writer.ReadFrom(failing([]byte("part")))), broken) || !errors.Is(writer.Close(), broken) || out.Len() != 0 {
 		t.Error("a message was ended after its source had failed")
 	}
@@ -137,22 +137,22 @@ func TestStreamErrors(t *testing.T) {
 		broken:           func([]byte) (int, error) { return 0, broken },
 		io.ErrShortWrite: func([]byte) (int, error) { return 1, nil },
 	} {
-		writer = sure(w.senders[public].NewWriter(dst, StreamOptions{}))
-		cells, _, err := w.sanitizer.SanitizeStream(dst, bytes.NewReader(sealed), StreamOptions{})
+		writer = sure(w.senders[public].NewWriter(dst, ace.StreamOptions{}))
+		cells, _, err := w.sanitizer.SanitizeStream(dst, bytes.NewReader(sealed), ace.StreamOptions{})
 		if !errors.Is(errorOf(writer.Write(noise(1, 65))), want) || !errors.Is(writer.Close(), want) || !errors.Is(err, want) || cells != 0 {
 			t.Errorf("%v was lost", want)
 		}
 	}
-	cells, rejected, err := w.sanitizer.SanitizeStream(&out, failing(append(sealed, 1)), StreamOptions{})
+	cells, rejected, err := w.sanitizer.SanitizeStream(&out, failing(append(sealed, 1)), ace.StreamOptions{})
 	if cells != 1 || rejected != 0 || !errors.Is(err, broken) {
 		t.Errorf("%d cells, %d rejected, %v", cells, rejected, err)
 	}
 	stuck := readerFunc(func([]byte) (int, error) { return 0, nil })
-	if _, _, err := w.sanitizer.SanitizeStream(&out, stuck, StreamOptions{}); !errors.Is(err, io.ErrNoProgress) {
+	if _, _, err := w.sanitizer.SanitizeStream(&out, stuck, ace.StreamOptions{}); !errors.Is(err, io.ErrNoProgress) {
 		t.Errorf("a stuck source gave %v", err)
 	}
 
-	r := sure(w.receivers[public].NewBoardReader(failing(append(cell, 1)), BoardOptions{}))
+	r := sure(w.receivers[public].NewBoardReader(failing(append(cell, 1)), ace.BoardOptions{}))
 	if errorOf(r.Next()) != nil || !errors.Is(errorOf(r.Next()), broken) || r.Stats().Damaged != 0 {
 		t.Errorf("a failing board gave %+v", r.Stats())
 	}
@@ -165,7 +165,7 @@ func TestStreamMemory(t *testing.T) {
 	if testing.Short() {
 		t.Skip("slow")
 	}
-	w, o := newWorld(Ristretto255, wire.DefaultCapacity), StreamOptions{Parallel: allAtOnce}
+	w, o := newWorld(ace.Ristretto255, wire.DefaultCapacity), ace.StreamOptions{Parallel: allAtOnce}
 	sealedIn, sealedOut := io.Pipe()
 	boardIn, boardOut := io.Pipe()
 	sent, got, before := sha256.New(), sha256.New(), liveHeap()
@@ -183,9 +183,9 @@ func TestStreamMemory(t *testing.T) {
 		peak = max(peak, liveHeap()-before)
 		return boardIn.Read(p)
 	})
-	r := sure(w.receivers[public].NewBoardReader(watched, BoardOptions{
+	r := sure(w.receivers[public].NewBoardReader(watched, ace.BoardOptions{
 		StreamOptions: o,
-		NewSpool:      func() (Spool, error) { return os.CreateTemp(t.TempDir(), "spool") },
+		NewSpool:      func() (ace.Spool, error) { return os.CreateTemp(t.TempDir(), "spool") },
 	}))
 	sure(io.Copy(got, sure(r.Next())))
 	if err := errorOf(r.Next()); !errors.Is(err, io.EOF) || !bytes.Equal(got.Sum(nil), sent.Sum(nil)) {

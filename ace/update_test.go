@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	. "github.com/acecore/acecore/ace"
+	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/ace/policy"
 	"github.com/acecore/acecore/internal/check/spec"
 )
@@ -35,7 +35,7 @@ func rules(text string) *policy.Policy {
 }
 
 // step names what an update did to the system.
-func step(old, next *MasterKey) string {
+func step(old, next *ace.MasterKey) string {
 	if old.Params().Fingerprint() != next.Params().Fingerprint() {
 		return fmt.Sprint("new system at ", next.Generation())
 	}
@@ -47,27 +47,27 @@ func TestUpdateTakesTheLeastStep(t *testing.T) {
 	without := func(text string) *policy.Policy { return rules(strings.ReplaceAll(threeLevels, text, "")) }
 	for name, c := range map[string]struct {
 		policy          *policy.Policy
-		revoked         Revoked
+		revoked         ace.Revoked
 		linear, compact string
 	}{
-		"nothing":            {nil, Revoked{}, same, same},
-		"another order":      {rules("top-secret: top-secret\nsecret: secret top-secret\npublic: public secret top-secret"), Revoked{}, same, same},
-		"a new right":        {rules(threeLevels + "secret: public"), Revoked{}, same, same},
-		"a new sender":       {rules(threeLevels + "sensor: secret"), Revoked{}, same, same},
-		"a receiver gone":    {without("public "), Revoked{}, fresh, next},
-		"one right fewer":    {rules(strings.Replace(threeLevels, "secret top-secret", "secret", 1)), Revoked{}, next, next},
-		"a sender gone":      {without("\ntop-secret: top-secret"), Revoked{}, next, next},
-		"a sender revoked":   {nil, Revoked{Senders: []string{"secret"}}, next, next},
-		"a receiver revoked": {nil, Revoked{Receivers: []string{"secret"}}, fresh, next},
-		"a new receiver":     {rules(threeLevels + "secret: audit"), Revoked{}, fresh, same},
+		"nothing":            {nil, ace.Revoked{}, same, same},
+		"another order":      {rules("top-secret: top-secret\nsecret: secret top-secret\npublic: public secret top-secret"), ace.Revoked{}, same, same},
+		"a new right":        {rules(threeLevels + "secret: public"), ace.Revoked{}, same, same},
+		"a new sender":       {rules(threeLevels + "sensor: secret"), ace.Revoked{}, same, same},
+		"a receiver gone":    {without("public "), ace.Revoked{}, fresh, next},
+		"one right fewer":    {rules(strings.Replace(threeLevels, "secret top-secret", "secret", 1)), ace.Revoked{}, next, next},
+		"a sender gone":      {without("\ntop-secret: top-secret"), ace.Revoked{}, next, next},
+		"a sender revoked":   {nil, ace.Revoked{Senders: []string{"secret"}}, next, next},
+		"a receiver revoked": {nil, ace.Revoked{Receivers: []string{"secret"}}, fresh, next},
+		"a new receiver":     {rules(threeLevels + "secret: audit"), ace.Revoked{}, fresh, same},
 	} {
-		for _, suite := range []Suite{Ristretto255, Compact, PostQuantum} {
+		for _, suite := range []ace.Suite{ace.Ristretto255, ace.Compact, ace.PostQuantum} {
 			old := newWorld(suite, 100).master
 			before, want := sure(old.MarshalBinary()), c.linear
-			if suite == Compact {
+			if suite == ace.Compact {
 				want = c.compact
 			}
-			m := sure(ParseMasterKey(sure(sure(old.Update(c.policy, c.revoked)).MarshalText())))
+			m := sure(ace.ParseMasterKey(sure(sure(old.Update(c.policy, c.revoked)).MarshalText())))
 			if got := step(old, m); got != want || m.Params().Suite() != suite || m.Params().Capacity() != 100 {
 				t.Errorf("%v, %s: got %s, want %s", suite, name, got, want)
 			}
@@ -83,7 +83,7 @@ func TestUpdateTakesTheLeastStep(t *testing.T) {
 
 func TestOnlyTheNewGenerationPasses(t *testing.T) {
 	eachSuiteOnce(t, 64, func(t *testing.T, old *world) {
-		w := worldOf(sure(old.master.Update(nil, Revoked{Senders: []string{"top-secret"}})))
+		w := worldOf(sure(old.master.Update(nil, ace.Revoked{Senders: []string{"top-secret"}})))
 		if w.senders[public].Generation() != 1 || w.sanitizer.Generation() != 1 || old.sanitizer.Generation() != 0 {
 			t.Error("a key has the wrong generation")
 		}
@@ -106,19 +106,19 @@ func TestUpdateRefusals(t *testing.T) {
 		file := last.Bytes()
 		at := bytes.Index(file, []byte{0x7f, 0xff, 0xff, 0xff})
 		file[at] = 0xff
-		exhausted := sure(ParseMasterKey(spec.WithChecksum(file[:len(file)-16])))
+		exhausted := sure(ace.ParseMasterKey(spec.WithChecksum(file[:len(file)-16])))
 		for cause, c := range map[string]struct{ got, want error }{
-			`no sender is called "Secret"`:   {errorOf(w.master.Update(nil, Revoked{Senders: []string{"Secret"}})), ErrUnknownRole},
-			`no receiver is called "sensor"`: {errorOf(w.master.Update(rules(threeLevels+"public: sensor"), Revoked{Receivers: []string{"sensor"}})), ErrUnknownRole},
-			"the policy is empty":            {errorOf(w.master.Update(new(policy.Policy), Revoked{})), ErrConfig},
-			"last generation":                {errorOf(exhausted.Update(nil, Revoked{Senders: levels})), ErrConfig},
+			`no sender is called "Secret"`:   {errorOf(w.master.Update(nil, ace.Revoked{Senders: []string{"Secret"}})), ace.ErrUnknownRole},
+			`no receiver is called "sensor"`: {errorOf(w.master.Update(rules(threeLevels+"public: sensor"), ace.Revoked{Receivers: []string{"sensor"}})), ace.ErrUnknownRole},
+			"the policy is empty":            {errorOf(w.master.Update(new(policy.Policy), ace.Revoked{})), ace.ErrConfig},
+			"last generation":                {errorOf(exhausted.Update(nil, ace.Revoked{Senders: levels})), ace.ErrConfig},
 		} {
 			if !errors.Is(c.got, c.want) || !strings.Contains(c.got.Error(), cause) {
 				t.Errorf("got %v, want %s", c.got, cause)
 			}
 		}
 	})
-	if _, err := newWorld(PostQuantum, 64).master.Update(numberedPolicy(1, 257, allowAll), Revoked{}); !errors.Is(err, ErrConfig) {
+	if _, err := newWorld(ace.PostQuantum, 64).master.Update(numberedPolicy(1, 257, allowAll), ace.Revoked{}); !errors.Is(err, ace.ErrConfig) {
 		t.Errorf("a post-quantum system grew to 257 receivers (%v)", err)
 	}
 }

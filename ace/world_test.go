@@ -15,7 +15,7 @@ import (
 	"sync"
 	"testing"
 
-	. "github.com/acecore/acecore/ace"
+	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/ace/policy"
 	"github.com/acecore/acecore/internal/backend/backendtest"
 	"github.com/acecore/acecore/internal/cell/suites"
@@ -34,15 +34,15 @@ var levels = []string{"public", "secret", "top-secret"}
 
 // A world is a system with all its keys.
 type world struct {
-	suite                         Suite
+	suite                         ace.Suite
 	n, capacity, width            int
 	id                            [32]byte
 	sealedPrefix, sanitizedPrefix []byte
 
-	master    *MasterKey
-	sanitizer *SanitizerKey
-	senders   []*SenderKey
-	receivers []*ReceiverKey
+	master    *ace.MasterKey
+	sanitizer *ace.SanitizerKey
+	senders   []*ace.SenderKey
+	receivers []*ace.ReceiverKey
 }
 
 // sure is for calls that fail only if something else is broken.
@@ -53,7 +53,7 @@ func sure[T any](v T, err error) T {
 	return v
 }
 
-func worldOf(m *MasterKey) *world {
+func worldOf(m *ace.MasterKey) *world {
 	p, fields := m.Params(), spec.Split(m.Params())
 	w := &world{suite: p.Suite(), n: len(m.Receivers()), capacity: p.Capacity(), width: p.ElementSize(), id: p.Fingerprint()}
 	w.sealedPrefix, w.sanitizedPrefix = fields.Prefix(spec.KindSealed, int(m.Generation())), fields.Prefix(spec.KindSanitized, 0)
@@ -74,20 +74,20 @@ func (w *world) sanitizedSize() int { return w.master.Params().SanitizedSize() }
 // stampSize is what each receiver has at the end of a cell, except in the compact suite.
 const stampSize = 16
 
-func slow(suite Suite) bool { return suites.All[suite].Slow }
+func slow(suite ace.Suite) bool { return suites.All[suite].Slow }
 
 // newWorld returns three levels with the given capacity, 0 for bare. It takes the
 // fixtures' secrets, since the search for Paillier primes is slow.
-func newWorld(suite Suite, capacity int) *world {
-	m := spec.Split(sure(ParseMasterKey(sure(os.ReadFile(fixturePath(suite, "master.key"))))))
+func newWorld(suite ace.Suite, capacity int) *world {
+	m := spec.Split(sure(ace.ParseMasterKey(sure(os.ReadFile(fixturePath(suite, "master.key"))))))
 	m.Capacity = capacity
-	return worldOf(sure(ParseMasterKey(m.Bytes())))
+	return worldOf(sure(ace.ParseMasterKey(m.Bytes())))
 }
 
 // eachSuite runs f for every suite, on every back end for the fast ones. The known
 // answers cover Paillier on each back end, and with -short they alone do.
-func eachSuite(t *testing.T, f func(t *testing.T, suite Suite)) {
-	for suite := range Suite(len(suites.All)) {
+func eachSuite(t *testing.T, f func(t *testing.T, suite ace.Suite)) {
+	for suite := range ace.Suite(len(suites.All)) {
 		switch run := func(t *testing.T) { f(t, suite) }; {
 		case !slow(suite):
 			t.Run(suite.String(), func(t *testing.T) { backendtest.Each(t, run) })
@@ -99,7 +99,7 @@ func eachSuite(t *testing.T, f func(t *testing.T, suite Suite)) {
 
 // eachSuiteOnce runs f on one back end, for every suite that has such a world.
 func eachSuiteOnce(t *testing.T, capacity int, f func(t *testing.T, w *world)) {
-	for suite := range Suite(len(suites.All)) {
+	for suite := range ace.Suite(len(suites.All)) {
 		if (!slow(suite) || !testing.Short()) && (capacity > 0 || suites.All[suite].Bare) {
 			t.Run(suite.String(), func(t *testing.T) { f(t, newWorld(suite, capacity)) })
 		}
@@ -107,7 +107,7 @@ func eachSuiteOnce(t *testing.T, capacity int, f func(t *testing.T, w *world)) {
 }
 
 // eachMode runs f on a bare world, if the suite has one, and on one with small cells.
-func eachMode(t *testing.T, suite Suite, f func(t *testing.T, w *world)) {
+func eachMode(t *testing.T, suite ace.Suite, f func(t *testing.T, w *world)) {
 	if suites.All[suite].Bare {
 		t.Run("bare", func(t *testing.T) { f(t, newWorld(suite, 0)) })
 	}
@@ -231,10 +231,10 @@ func (f writerFunc) Write(p []byte) (int, error) { return f(p) }
 type boardLog struct {
 	messages [][]byte
 	reports  []error
-	stats    BoardStats
+	stats    ace.BoardStats
 }
 
-func readBoard(tb testing.TB, k *ReceiverKey, src io.Reader, o BoardOptions) (log boardLog) {
+func readBoard(tb testing.TB, k *ace.ReceiverKey, src io.Reader, o ace.BoardOptions) (log boardLog) {
 	tb.Helper()
 	o.Report = func(err error) { log.reports = append(log.reports, err) }
 	r := sure(k.NewBoardReader(src, o))

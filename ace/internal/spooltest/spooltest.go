@@ -41,6 +41,7 @@ type Spool struct {
 	data []byte
 }
 
+// WriteAt grows the spool as needed.
 func (s *Spool) WriteAt(p []byte, offset int64) (int, error) {
 	end := max(s.size, offset+int64(len(p)))
 	s.rack.Bytes += end - s.size
@@ -52,6 +53,7 @@ func (s *Spool) WriteAt(p []byte, offset int64) (int, error) {
 	return len(p), s.rack.fail("write")
 }
 
+// ReadAt finds nothing if the rack forgets.
 func (s *Spool) ReadAt(p []byte, offset int64) (int, error) {
 	if err := s.rack.fail("read"); err != nil {
 		return 0, err
@@ -59,6 +61,7 @@ func (s *Spool) ReadAt(p []byte, offset int64) (int, error) {
 	return bytes.NewReader(s.data).ReadAt(p, offset)
 }
 
+// Close takes the spool off its rack's counts.
 func (s *Spool) Close() error {
 	s.rack.Open--
 	s.rack.Bytes -= s.size

@@ -37,14 +37,25 @@ type Cloak func(half, salt []byte)
 // NoLayer is the [Layer] in which every value is empty.
 type NoLayer struct{}
 
-func (NoLayer) Sizes() LayerSizes                   { return LayerSizes{} }
-func (NoLayer) Check(int, int) error                { return nil }
-func (NoLayer) NewKey() (public, secret []byte)     { return nil, nil }
-func (NoLayer) ValidPublics([]byte) bool            { return true }
+// Sizes implements [Layer].
+func (NoLayer) Sizes() LayerSizes { return LayerSizes{} }
+
+// Check implements [Layer].
+func (NoLayer) Check(int, int) error { return nil }
+
+// NewKey implements [Layer].
+func (NoLayer) NewKey() (public, secret []byte) { return nil, nil }
+
+// ValidPublics implements [Layer].
+func (NoLayer) ValidPublics([]byte) bool { return true }
+
+// NewEncapsulator implements [Layer].
 func (NoLayer) NewEncapsulator([]byte) Encapsulator { return func(_, _ []byte) {} }
 
+// NewDecapsulator implements [Layer].
 func (NoLayer) NewDecapsulator([]byte) (cell.Decapsulator, []byte) {
 	return func(*cell.Scratch, []byte) []byte { return nil }, nil
 }
 
+// NewCloak implements [Layer].
 func (NoLayer) NewCloak(*cell.Params, [cell.KeySize]byte) Cloak { return func(_, _ []byte) {} }

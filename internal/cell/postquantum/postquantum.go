@@ -25,6 +25,7 @@ const saltSize = 32
 // Layer implements [linear.Layer].
 type Layer struct{}
 
+// Sizes implements [linear.Layer].
 func (Layer) Sizes() linear.LayerSizes {
 	return linear.LayerSizes{
 		PublicKey:  mlkem.EncapsulationKeySize768,
@@ -35,6 +36,7 @@ func (Layer) Sizes() linear.LayerSizes {
 	}
 }
 
+// Check implements [linear.Layer].
 func (Layer) Check(receivers, capacity int) error {
 	if capacity == 0 {
 		return errors.New("the post-quantum suite cannot be bare, since its protection lies in the parts of a cell")
@@ -53,6 +55,7 @@ func must[T any](v T, err error) T {
 	return v
 }
 
+// NewKey implements [linear.Layer].
 func (Layer) NewKey() (public, seed []byte) {
 	key := must(mlkem.GenerateKey768())
 	return key.EncapsulationKey().Bytes(), key.Bytes()
@@ -73,6 +76,7 @@ func (Layer) ValidPublics(publics []byte) bool {
 	return true
 }
 
+// NewEncapsulator implements [linear.Layer].
 func (Layer) NewEncapsulator(public []byte) linear.Encapsulator {
 	key := must(mlkem.NewEncapsulationKey768(public))
 	return func(secret, ciphertext []byte) {
@@ -83,6 +87,7 @@ func (Layer) NewEncapsulator(public []byte) linear.Encapsulator {
 	}
 }
 
+// NewDecapsulator implements [linear.Layer].
 func (Layer) NewDecapsulator(seed []byte) (cell.Decapsulator, []byte) {
 	key := must(mlkem.NewDecapsulationKey768(seed))
 	return func(w *cell.Scratch, ciphertext []byte) []byte {

@@ -17,7 +17,10 @@ import (
 // Scheme implements [slot.Scheme].
 type Scheme struct{}
 
-func (Scheme) Width() int      { return lanes.Size }
+// Width implements [slot.Scheme].
+func (Scheme) Width() int { return lanes.Size }
+
+// BatchSlots implements [slot.Scheme].
 func (Scheme) BatchSlots() int { return 128 }
 
 // NewKey draws x, and returns h = g^x and dk = −x.
@@ -36,6 +39,7 @@ func (Scheme) NewWriteSecret([]byte) []byte {
 	return alpha
 }
 
+// SanitizerKey implements [slot.Scheme].
 func (Scheme) SanitizerKey(_, ek []byte) []byte { return negated(ek) }
 
 func negated(x []byte) []byte {
@@ -44,19 +48,23 @@ func negated(x []byte) []byte {
 	return minus
 }
 
+// ValidPublic implements [slot.Scheme].
 func (Scheme) ValidPublic(h []byte) bool { return lanes.AreGenerators(h) == 1 }
 
+// ValidSecret implements [slot.Scheme].
 func (Scheme) ValidSecret(_, secret []byte) ct.Choice {
 	s := scalar.Load(secret)
 	return s.Canonical() &^ s.IsZero()
 }
 
+// Matches implements [slot.Scheme].
 func (Scheme) Matches(h, dk []byte) ct.Choice {
 	x := negated(dk)
 	defer clear(x)
 	return scalar.Load(dk).Canonical() & lanes.IsLogarithm(x, h)
 }
 
+// ValidElement implements [slot.Scheme].
 func (Scheme) ValidElement(m []byte) ct.Choice {
 	return lanes.AreGenerators(m) | lanes.IsIdentity(m)
 }
@@ -73,6 +81,7 @@ type encrypter struct {
 	h       *lanes.Combs
 }
 
+// NewEncrypter implements [slot.Scheme].
 func (Scheme) NewEncrypter(publics []byte) slot.Encrypter {
 	id, bases := backend.Active(), lanes.DecodeBases(publics)
 	return &encrypter{id, len(bases), lanes.NewCombs(id, bases)}
@@ -108,6 +117,7 @@ type sanitizer struct {
 	grk     []lanes.Point // g^rk, as secret as rk
 }
 
+// NewSanitizer implements [slot.Scheme].
 func (Scheme) NewSanitizer(publics, rks []byte) slot.Sanitizer {
 	grk := make([]byte, len(rks))
 	defer clear(grk)
@@ -175,6 +185,7 @@ type decrypter struct {
 	dk      [scalar.Size]byte
 }
 
+// NewDecrypter implements [slot.Scheme].
 func (Scheme) NewDecrypter(_, dk []byte) slot.Decrypter {
 	return &decrypter{backend.Active(), [scalar.Size]byte(dk)}
 }

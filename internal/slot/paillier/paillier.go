@@ -21,7 +21,10 @@ import (
 // Scheme implements [slot.Scheme] for a modulus N of Size bytes.
 type Scheme struct{ Size int }
 
-func (s Scheme) Width() int    { return s.Size }
+// Width implements [slot.Scheme].
+func (s Scheme) Width() int { return s.Size }
+
+// BatchSlots implements [slot.Scheme].
 func (Scheme) BatchSlots() int { return 16 }
 
 // NewKey picks p and q, and returns N and dk = p ‖ q.
@@ -44,6 +47,7 @@ func (Scheme) SanitizerKey(public, ek []byte) []byte {
 	return rk.Bytes()
 }
 
+// ValidPublic implements [slot.Scheme].
 func (s Scheme) ValidPublic(public []byte) bool {
 	return len(public) == s.Size && nat.IsModulus(public) == 1
 }
@@ -54,6 +58,7 @@ func (Scheme) ValidSecret(public, secret []byte) ct.Choice {
 	return x.Less(n) & nat.Coprime(n, x)
 }
 
+// Matches implements [slot.Scheme].
 func (Scheme) Matches(public, dk []byte) ct.Choice {
 	return subtle.ConstantTimeCompare(crt.Product(dk), public)
 }
@@ -61,6 +66,7 @@ func (Scheme) Matches(public, dk []byte) ct.Choice {
 // ValidElement asks for a clear top bit, which puts m below every slot's N.
 func (Scheme) ValidElement(m []byte) ct.Choice { return ct.Choice(^m[0] >> 7) }
 
+// RandomElements implements [slot.Scheme].
 func (s Scheme) RandomElements(dst []byte) {
 	rand.Read(dst)
 	for m := range slices.Chunk(dst, s.Size) {
@@ -68,14 +74,17 @@ func (s Scheme) RandomElements(dst []byte) {
 	}
 }
 
+// NewEncrypter implements [slot.Scheme].
 func (s Scheme) NewEncrypter(publics []byte) slot.Encrypter {
 	return encrypter{s.newSlots(publics)}
 }
 
+// NewSanitizer implements [slot.Scheme].
 func (s Scheme) NewSanitizer(publics, rks []byte) slot.Sanitizer {
 	return &sanitizer{s.newSlots(publics), slices.Clone(rks)}
 }
 
+// NewDecrypter implements [slot.Scheme].
 func (Scheme) NewDecrypter(_, dk []byte) slot.Decrypter {
 	return decrypter{crt.NewKey(dk)}
 }
