@@ -45,7 +45,7 @@ func TestBoardInAnyOrder(t *testing.T) {
 		}
 		board = append(board, w.post(public, noise(9, 65))[round%2]...)
 		spools := new(spooltest.Rack)
-		o := ace.BoardOptions{StreamOptions: ace.StreamOptions{Parallel: allAtOnce, BatchBytes: round * 1000}, NewSpool: from(spools), MaxMemory: int64(round%2) * 800}
+		o := ace.BoardOptions{StreamOptions: ace.StreamOptions{Parallel: allAtOnce, BatchBytes: round * 1000}, NewSpool: from(spools), MaxMemory: int64(round%2) * 1500} // room for the records, but not the data
 		log := readBoard(t, w.receivers[secret], bytes.NewReader(board), o)
 		stats := ace.BoardStats{Read: int64(len(cells) + 1), NotForReceiver: 1, Invalid: 1, Delivered: 4, Incomplete: 1}
 		if !log.gave(want...) || log.stats != stats || !errors.Is(log.reports[0], ace.ErrInvalid) || !errors.Is(log.reports[1], ace.ErrIncomplete) {

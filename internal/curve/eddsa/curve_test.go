@@ -99,9 +99,9 @@ func spellings(p point) []eddsa.PublicKey {
 }
 
 // forge signs as the holder of a would with the nonce r, but under any encodings of A and R.
-func forge(public, R eddsa.PublicKey, a, r *big.Int, message []byte) eddsa.Claim {
-	h := sha512.Sum512(slices.Concat(R[:], public[:], message))
+func forge(public, commitment eddsa.PublicKey, a, r *big.Int, message []byte) eddsa.Claim {
+	h := sha512.Sum512(slices.Concat(commitment[:], public[:], message))
 	S := integer(h[:])
 	S.Mod(S.Add(S.Mul(S, a), r), order)
-	return eddsa.Claim{Key: public, Message: message, Signature: slices.Concat(R[:], littleEndian(S))}
+	return eddsa.Claim{Key: public, Message: message, Signature: slices.Concat(commitment[:], littleEndian(S))}
 }
