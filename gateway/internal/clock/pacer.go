@@ -32,10 +32,11 @@ func (p *Pacer) Reserve(arrived time.Time, length, patience time.Duration) (star
 	return start, true
 }
 
-// Wait takes the next turn, however far away, and returns its start once that has
-// come or ctx has ended.
-func (p *Pacer) Wait(ctx context.Context, length time.Duration) time.Time {
-	start, _ := p.Reserve(time.Now(), length, math.MaxInt64)
+// Forever is a patience that never runs out.
+const Forever time.Duration = math.MaxInt64
+
+// Wait takes the next turn, however far away, and returns once that has come or ctx has ended.
+func (p *Pacer) Wait(ctx context.Context, length time.Duration) {
+	start, _ := p.Reserve(time.Now(), length, Forever)
 	Sleep(ctx, time.Until(start))
-	return start
 }

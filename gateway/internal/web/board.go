@@ -8,8 +8,10 @@ import (
 	"net/http"
 	"net/url"
 	"strconv"
+	"time"
 
 	"github.com/acecore/acecore/gateway/internal/board"
+	"github.com/acecore/acecore/gateway/internal/clock"
 )
 
 // parseQuery returns 0 for a missing from. It refuses what it does not know, so
@@ -130,7 +132,7 @@ func (l *Lane) read(ctx context.Context, w *exchange, from, limit uint64) (cells
 	}
 	// A follower's bunch ends where the board stands at a random moment.
 	for follows := limit == math.MaxUint64; follows; follows = limit <= from {
-		if !blur(ctx) {
+		if !w.blur(ctx) {
 			return nil, ctx.Err()
 		}
 		_, limit = l.gateway.Board.Range()
@@ -139,7 +141,10 @@ func (l *Lane) read(ctx context.Context, w *exchange, from, limit uint64) (cells
 	limit = min(limit, from+max(1, w.bunchBytes()/size))
 	// A whole page may have to be read for one cell.
 	cost := max(limit-from, uint64(l.gateway.Board.PageCells())) * size
-	w.deadline = l.shield.out.Wait(ctx, l.shield.span(cost)).Add(readHold)
+	w.catchUp()
+	turn, _ := l.shield.out.Reserve(w.at, l.shield.span(cost), clock.Forever)
+	w.deadline = turn.Add(readHold)
+	clock.Sleep(ctx, time.Until(turn))
 	for from < limit {
 		piece, err := l.reader.Read(ctx, from, limit)
 		if err != nil {

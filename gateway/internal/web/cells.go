@@ -135,7 +135,7 @@ func (l *Lane) submit(w *exchange, sealed []byte, toFollow int, begun bool) erro
 	ctx, cancel := context.WithTimeout(w.ctx, storeTimeout)
 	defer cancel()
 	if l.shield != nil && !begun {
-		blur(ctx) // the client chose when its body ended
+		w.blur(ctx) // the client chose when its body ended
 	}
 	for {
 		if err := l.gateway.Board.KeyErr(); err != nil {
@@ -145,6 +145,8 @@ func (l *Lane) submit(w *exchange, sealed []byte, toFollow int, begun bool) erro
 		if l.shield != nil && begun {
 			// Its turn follows on the last batch's, even if storing that one ran over a little.
 			arrived = arrived.Add(-l.shield.hold / 2)
+		} else if l.shield != nil {
+			arrived = w.at
 		}
 		due, err := l.queue.Submit(ctx, sealed, toFollow, arrived)
 		w.deadline = clock.Later(w.deadline, due)

@@ -26,15 +26,18 @@ type exchange struct {
 
 	// These matter behind a shield alone.
 	conn     *shieldedConn
+	at       time.Time // when the last step should have ended
+	begun    bool      // some of the body has been sent
 	deadline time.Time // to which the answer is held, if it took work that lanes share
 	large    bool      // it has one of the lane's large bunches
 }
 
 func (l *Lane) newExchange(w http.ResponseWriter, r *http.Request) *exchange {
 	conn, _ := r.Context().Value(connKey{}).(*shieldedConn)
+	at, _ := r.Context().Value(turnKey{}).(time.Time)
 	return &exchange{
 		ResponseWriter: w, lane: l, request: r, control: http.NewResponseController(w),
-		ctx: context.WithoutCancel(r.Context()), conn: conn,
+		ctx: context.WithoutCancel(r.Context()), conn: conn, at: at,
 	}
 }
 
@@ -75,6 +78,7 @@ func (x *exchange) send(cells [][]byte) error {
 	if sendErr := x.conn.uncork(); err == nil {
 		err = sendErr
 	}
+	x.begun = true
 	x.endBunch()
 	return err
 }
@@ -93,15 +97,31 @@ func (x *exchange) write(cells [][]byte) error {
 	return x.control.Flush()
 }
 
-// hold waits for the deadline, if there is one, and uses it up.
+// blur waits for a random time after the last step, and reports whether ctx has lasted.
+func (x *exchange) blur(ctx context.Context) bool {
+	x.catchUp()
+	x.at = x.at.Add(clock.Dither(narrow))
+	return clock.Until(ctx, x.at)
+}
+
+// catchUp allows for a step that took long, as when the client was slow.
+func (x *exchange) catchUp() { x.at = clock.Later(x.at, time.Now().Add(-readHold/4)) }
+
+// hold has the next write wait for the deadline, if there is one, and a random time more.
 func (x *exchange) hold() {
-	if x.lane.shield != nil && !x.deadline.IsZero() {
-		if time.Now().After(x.deadline) {
-			x.lane.late.Add(1)
-		}
-		clock.Until(x.ctx, x.deadline)
+	if x.conn == nil || x.deadline.IsZero() {
+		return
 	}
-	x.deadline = time.Time{}
+	if now := time.Now(); now.After(x.deadline) {
+		x.lane.late.Add(1)
+		x.deadline = now
+	}
+	width := wide
+	if x.begun {
+		width = narrow
+	}
+	x.at, x.deadline = x.deadline.Add(clock.Dither(width)), time.Time{}
+	x.conn.plan(x.at)
 }
 
 // bunchBytes returns how large the next bunch may be. Only a few of a lane's answers

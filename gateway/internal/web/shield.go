@@ -18,8 +18,10 @@ const (
 	// leastRead is what a read of any size counts for, so that tiny packets are not cheap.
 	leastRead = 4 << 10
 
-	// blurWidth is far more than the time by which a busy machine is late in waking a goroutine.
-	blurWidth = 100 * time.Millisecond
+	// Random delays are far longer than the time by which a busy machine is late in waking
+	// a goroutine. What leaks falls with the square of their width. The narrow one is for
+	// the steps on a cell's way from sender to follower.
+	narrow, wide = 100 * time.Millisecond, 300 * time.Millisecond
 	// readHold is the time allowed for reading a bunch of cells from the board.
 	readHold = 100 * time.Millisecond
 
@@ -34,6 +36,7 @@ const (
 //   - What is left, such as how soon a goroutine wakes, drowns in random delays. One
 //     comes before a request looks at any state, and another before each write and
 //     close. They are independent, so the content of an answer does not give away its delay.
+//     Each is counted from when the step before should have ended, so lateness does not add up.
 type shield struct {
 	hold      time.Duration
 	bandwidth uint64
@@ -55,9 +58,6 @@ func newShield(c LaneConfig, boardBytesPerSecond uint64) *shield {
 
 // span returns how long some bytes use up one direction of the lane.
 func (s *shield) span(bytes uint64) time.Duration { return time.Duration(bytes * 1e9 / s.bandwidth) }
-
-// blur waits for a random time, and reports whether ctx has lasted.
-func blur(ctx context.Context) bool { return clock.Until(ctx, time.Now().Add(clock.Dither(blurWidth))) }
 
 type shieldedListener struct {
 	net.Listener
@@ -82,8 +82,9 @@ type shieldedConn struct {
 	stopping context.Context // ends the delays
 	timeout  time.Duration
 
-	mu     sync.Mutex
-	corked []byte // not nil while writes are kept back
+	mu      sync.Mutex
+	corked  []byte    // not nil while writes are kept back
+	planned time.Time // for the next write, if it has a moment of its own
 }
 
 type connKey struct{}
@@ -114,6 +115,15 @@ func (c *shieldedConn) Write(b []byte) (int, error) {
 	return c.send(b)
 }
 
+// plan sets the moment of the next write, which must have a random part.
+func (c *shieldedConn) plan(at time.Time) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.planned = at
+}
+
+func (c *shieldedConn) blur() { clock.Until(c.stopping, time.Now().Add(clock.Dither(wide))) }
+
 // cork keeps writes back until uncork. They will be about size bytes.
 func (c *shieldedConn) cork(size int) {
 	c.mu.Lock()
@@ -132,7 +142,11 @@ func (c *shieldedConn) uncork() error {
 
 // send sets its own deadlines, since the delay is not the client's fault.
 func (c *shieldedConn) send(b []byte) (sent int, err error) {
-	blur(c.stopping)
+	if time.Now().Before(c.planned) {
+		clock.Until(c.stopping, c.planned)
+	} else {
+		c.blur()
+	}
 	for {
 		_ = c.SetWriteDeadline(time.Now().Add(c.timeout)) // if it fails, so does the write
 		n, err := c.Conn.Write(b[sent:])
@@ -144,7 +158,7 @@ func (c *shieldedConn) send(b []byte) (sent int, err error) {
 
 // CloseWrite is how net/http ends a connection whose request it has not read to the end.
 func (c *shieldedConn) CloseWrite() error {
-	blur(c.stopping)
+	c.blur()
 	if half, ok := c.Conn.(interface{ CloseWrite() error }); ok {
 		return half.CloseWrite()
 	}
@@ -152,6 +166,6 @@ func (c *shieldedConn) CloseWrite() error {
 }
 
 func (c *shieldedConn) Close() error {
-	blur(c.stopping)
+	c.blur()
 	return c.Conn.Close()
 }

@@ -43,7 +43,7 @@ func TestEachWriteAndCloseHasItsOwnDelay(t *testing.T) {
 		delays := map[time.Duration]bool{0: true}
 		for _, at := range w.times {
 			d := at.Sub(last)
-			if delays[d] || d >= blurWidth {
+			if delays[d] || d >= wide {
 				t.Errorf("a delay of %v, after %v", d, delays)
 			}
 			delays[d], last = true, at
@@ -77,8 +77,9 @@ func TestAnswersAreHeldToTheirDeadline(t *testing.T) {
 		}
 		deadline = time.Now().Add(time.Second)
 		x.deadline = deadline
-		if x.end(); !time.Now().Equal(deadline) || l.late.Load() != 0 {
-			t.Errorf("an answer without a body ended %v before its deadline; %d are late", time.Until(deadline), l.late.Load())
+		x.end()
+		if _, _ = c.Write([]byte("headers")); !time.Now().After(deadline) || l.late.Load() != 0 {
+			t.Errorf("an answer without a body left %v before its deadline; %d are late", time.Until(deadline), l.late.Load())
 		}
 		x.deadline = time.Now().Add(-1)
 		if x.end(); l.late.Load() != 1 {

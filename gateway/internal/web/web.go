@@ -12,6 +12,7 @@ import (
 
 	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/gateway/internal/board"
+	"github.com/acecore/acecore/gateway/internal/clock"
 	"github.com/acecore/acecore/gateway/internal/journal"
 	"github.com/acecore/acecore/gateway/internal/queue"
 )
@@ -72,11 +73,15 @@ func (g *Gateway) AddLane(c LaneConfig) *Lane {
 	return l
 }
 
+// turnKey finds the time at which a request was to be handled.
+type turnKey struct{}
+
 func (l *Lane) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if l.shield != nil {
-		ctx := context.WithoutCancel(r.Context())
-		l.shield.requests.Wait(ctx, requestGap)
-		blur(ctx)
+		at, _ := l.shield.requests.Reserve(time.Now(), requestGap, clock.Forever)
+		at = at.Add(clock.Dither(narrow))
+		clock.Until(context.WithoutCancel(r.Context()), at)
+		r = r.WithContext(context.WithValue(r.Context(), turnKey{}, at))
 	}
 	l.routes.ServeHTTP(w, r)
 }
