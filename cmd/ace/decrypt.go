@@ -15,6 +15,7 @@ import (
 
 	"github.com/acecore/acecore/ace"
 	"github.com/acecore/acecore/cmd/internal/atomicfile"
+	"github.com/acecore/acecore/cmd/internal/gather"
 	"github.com/acecore/acecore/internal/wire"
 )
 
@@ -111,13 +112,18 @@ func (d *decryption) run() error {
 }
 
 func (d *decryption) readBoard() (ace.BoardStats, error) {
+	var writes gather.Buffer
 	board, err := ace.NewBoardReader(d.stream, d.keys, ace.BoardOptions{
 		StreamOptions: allCores,
 		Report:        d.noteFault,
 		MaxSpooled:    int64(d.maxSpool),
 		// The output's disk must hold the plaintext anyway, and /tmp is often memory.
 		NewSpool: func() (ace.Spool, error) {
-			return atomicfile.CreateScratch(cmp.Or(d.dir, d.out.Dir(), os.TempDir()))
+			file, err := atomicfile.CreateScratch(cmp.Or(d.dir, d.out.Dir(), os.TempDir()))
+			if err != nil {
+				return nil, err
+			}
+			return writes.Wrap(file), nil
 		},
 	})
 	if err != nil {
