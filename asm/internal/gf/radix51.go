@@ -58,30 +58,43 @@ func square51(b *simd.Block, x *limbs) []*simd.Value {
 	return c.reduce(b)
 }
 
-// sum adds up column k by Horner's rule, in one accumulator.
-func (c *columns) sum(b *simd.Block, k int) (acc *simd.Value) {
-	for _, halves := range slices.Backward(c[k][:]) {
-		if acc != nil {
-			acc = b.Add(acc, acc)
+// sum returns acc plus column k divided by 2^owed, by Horner's rule. The caller may have a
+// cheaper way to pay those last doublings. acc is nil, or else the column needs no doubling.
+func (c *columns) sum(b *simd.Block, k int, acc *simd.Value) (_ *simd.Value, owed int) {
+	for doublings, halves := range slices.Backward(c[k][:]) {
+		if len(halves) == 0 {
+			continue
 		}
+		if acc == nil {
+			acc = b.Zero()
+		}
+		acc, owed = doubled(b, acc, owed-doublings), doublings
 		for _, h := range halves {
-			if acc == nil {
-				acc = b.Zero()
-			}
 			acc = b.MulAdd52(acc, h.x, h.y, h.high)
 		}
 	}
-	return acc
+	return acc, owed
+}
+
+// doubled returns x·2^n, or x if n is negative. More ports can add than can shift.
+func doubled(b *simd.Block, x *simd.Value, n int) *simd.Value {
+	if n == 1 {
+		return b.Add(x, x)
+	}
+	return b.Shl(x, max(n, 0))
 }
 
 // reduce returns column k plus 19 times column k + 5, for each k below 5.
 func (c *columns) reduce(b *simd.Block) []*simd.Value {
 	out := make([]*simd.Value, 5)
 	for k := range out {
-		out[k] = c.sum(b, k+5)
+		upper, owed := c.sum(b, k+5, nil)
+		out[k] = b.Times(upper, 19<<owed)
 	}
-	for k, upper := range out {
-		out[k] = b.Add(b.Times(upper, 19), c.sum(b, k))
+	out[0], _ = c.sum(b, 0, out[0]) // one low half
+	for k := 1; k < len(out); k++ {
+		lower, owed := c.sum(b, k, nil)
+		out[k] = b.Add(out[k], doubled(b, lower, owed))
 	}
 	return out
 }

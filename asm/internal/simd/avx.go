@@ -39,7 +39,7 @@ func AVX512(m *code.AMD64) Unit {
 func IFMA(m *code.AMD64) Unit {
 	return avx{m, true, traits{
 		registers: 32, memoryOperands: true, broadcasts: true, wideTimes: true, tiedSelect: true, picks: 16,
-		multipliers: 2, adders: 2, latency: 2, multiplierLatency: 4, window: 80, fillerWindow: 8, reserve: 3,
+		multipliers: 2, adders: 2, latency: 3, multiplierLatency: 5, window: 160, fillerWindow: 8, reserve: 3,
 	}}
 }
 

@@ -94,7 +94,7 @@ func (b *Batch) EdQuotientsVarTime(dst []byte, quotients []EdQuotient) {
 			gS, aK := b.half(2*i), b.half(2*i+1)
 			above.Set(&gS)
 			below.Set(&aK)
-			if q.K[0]&1 == 0 { // below is A^(K+1)
+			if q.K.Even() == 1 { // below is A^(K+1)
 				a := q.A.point.Extended()
 				above.Add(&above, &a)
 			}
@@ -118,7 +118,7 @@ func (b *Batch) queuePowerOfG(room []byte, r scalar.Scalar) {
 // [scalar.Scalar.HalfSigns]. For an even k that would be k + ℓ, which gives another
 // power if A has torsion. For m it is m itself.
 func (b *Batch) queueOddPower(room []byte, a *EdPoint, k scalar.Scalar) {
-	k[0] |= 1 // at most ℓ, which HalfSigns takes too
+	k = k.Odd() // at most ℓ, which HalfSigns takes too
 	k.Add(k).Put(room)
 	if a.table != nil {
 		b.Fixed(nil, Fixed{G: a.table, K: room})

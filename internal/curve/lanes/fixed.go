@@ -100,10 +100,10 @@ func (b *Batch) tableBlock(k *kernels, s selection) {
 // putDigits cuts half of an exponent into pieces of n signs, lowest first, and puts
 // each at the top of one of a lane's words. Those words must hold at least 254 signs.
 func (k *kernels) putDigits(digits []uint64, lane int, exponent []byte, n uint) {
-	s := scalar.Load(exponent).HalfSigns()
+	s0, s1, s2, s3 := scalar.Load(exponent).HalfSigns()
 	const piece = 60 // a multiple of every n
 	i, lanes, turn, each := uint(lane), uint(k.lanes), -int(n), piece/n
-	for _, signs := range [...]uint64{s[0], s[0]>>60 | s[1]<<4, s[1]>>56 | s[2]<<8, s[2]>>52 | s[3]<<12, s[3] >> 48} {
+	for _, signs := range [...]uint64{s0, s0>>60 | s1<<4, s1>>56 | s2<<8, s2>>52 | s3<<12, s3 >> 48} {
 		for rest := digits[:min(i+each*lanes, uint(len(digits)))]; i < uint(len(rest)); i += lanes {
 			signs = bits.RotateLeft64(signs, turn) // kernels ignore the bits below the top n
 			rest[i] = signs

@@ -81,9 +81,11 @@ func (b *Batch) strausBlock(k *kernels, s selection) {
 		product := &b.products[i]
 		k.put(p, lane, b.halves[i][:])
 		k.put(q, lane, product.q.xyw[:2])
-		exponents := [2]words{windowSigns(product.k)}
+		var exponents [2]words
+		windowSigns(&exponents[0], product.k)
 		if product.window != nil {
-			bases, exponents[1] = 2, windowSigns(product.l)
+			bases = 2
+			windowSigns(&exponents[1], product.l)
 			k.put(window, lane, product.window.entries[:])
 		}
 		k.put(signs, lane, exponents[:])
@@ -94,11 +96,10 @@ func (b *Batch) strausBlock(k *kernels, s selection) {
 	}
 }
 
-// windowSigns returns half of an exponent as 256 signs.
-func windowSigns(exponent []byte) words {
-	signs := scalar.Load(exponent).HalfSigns()
+// windowSigns writes half of an exponent as 256 signs.
+func windowSigns(signs *words, exponent []byte) {
+	signs[0], signs[1], signs[2], signs[3] = scalar.Load(exponent).HalfSigns()
 	signs[3] |= 1 << 63
-	return signs
 }
 
 // MultiExp sets each of dst to a product of m powers, where bases and exponents

@@ -67,7 +67,9 @@ func (w *windowBlock) fill(i, doublings int) {
 // putExponent cuts half of an exponent into pieces, one for each window from first on,
 // with the lowest piece first.
 func (w *windowBlock) putExponent(lane, first int, exponent []byte) {
-	signs, step := windowSigns(exponent), w.n*w.lanes
+	var signs words
+	windowSigns(&signs, exponent)
+	step := w.n * w.lanes
 	for digit := uint(0); digit < exponentDigits; first++ {
 		for at := (w.rounds-1)*step + first*w.lanes + lane; at >= 0; at, digit = at-step, digit+1 {
 			w.digits[at] = signs[digit/16%4] >> (digit % 16 * windowBits) << (64 - windowBits)

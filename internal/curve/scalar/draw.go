@@ -19,7 +19,7 @@ func keepVarTime(candidates []byte) (kept int) {
 		x := Load(candidates[i:])
 		if _, below := subtract(x, limit); below == 1 {
 			// The top four bits are the quotient by ℓ, or one more.
-			multiple, _ := multiplyAdd(Scalar{}, order, x[3]>>60)
+			multiple, _ := multiplyAdd(Scalar{}, order, x.w3>>60)
 			x.Subtract(multiple).Put(candidates[kept:])
 			kept += Size
 		}

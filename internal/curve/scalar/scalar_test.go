@@ -54,7 +54,12 @@ func TestArithmetic(t *testing.T) {
 			}
 		}
 
-		signs := toInt(a.HalfSigns())
+		if odd := new(big.Int).SetBit(x, 0, 1); toInt(a.Odd()).Cmp(odd) != 0 || a.Even() != 1-int(x.Bit(0)) {
+			t.Fatalf("%x: Odd = %x, Even = %d", x, toInt(a.Odd()), a.Even())
+		}
+
+		b0, b1, b2, b3 := a.HalfSigns()
+		signs := toInt(Scalar{b0, b1, b2, b3})
 		twice := new(big.Int).Lsh(signs, 2)
 		if signs.BitLen() > 253 || mod(twice.Add(twice, big.NewInt(2))).Cmp(x) != 0 {
 			t.Fatalf("HalfSigns of %x = %x", x, signs)
