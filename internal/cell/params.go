@@ -74,7 +74,7 @@ type Shape struct {
 // Chunk returns how many cells to work on at once, if the given number would fill
 // the vector lanes. Large cells get fewer, so that a chunk stays in the cache.
 func (s *Shape) Chunk(wanted int) int {
-	const lanes, cacheBytes = 8, 512 << 10
+	const lanes, cacheBytes = 8, 640 << 10 // room for 32 cells of 16 KiB, which fill SHA-256's lanes twice
 	n := min(wanted, cacheBytes/s.SealedSize)
 	if n > lanes {
 		n -= n % lanes
