@@ -101,7 +101,16 @@ func measureCommands(dir string, t turns, rows []string) ([][]string, error) {
 	return cells, nil
 }
 
+// time runs the step twice, and times the second run. A virtual machine gives idle memory back
+// to its host, and fetching it again for a spool can take longer than all the work.
 func (s step) time(c command) (elapsed, processor time.Duration, err error) {
+	if _, _, err := s.run(c); err != nil {
+		return 0, 0, err
+	}
+	return s.run(c)
+}
+
+func (s step) run(c command) (elapsed, processor time.Duration, err error) {
 	cmd := c.with(s.verb, "-k", s.key, s.input)
 	var stderr strings.Builder
 	cmd.Stderr = &stderr
