@@ -18,7 +18,7 @@
 // [ReplayFilter]. [MasterKey.Update] changes the policy and revokes keys. Package
 // [github.com/acecore/acecore/ace/client] moves files and lines through a gateway.
 //
-// Keys are immutable, apart from their Unmarshal methods, and safe for concurrent
+// Only its Unmarshal methods change what a key does, and keys are safe for concurrent
 // use. They print no secret under fmt or log/slog, even inside a struct. Only
 // MarshalText and MarshalBinary give the secret. encoding/json reads a key from
 // its PEM text, but refuses to write one. Hold keys by pointer: encoders call no
