@@ -71,7 +71,7 @@ func sanitizeOutcome(s *stream, watch *generationWatch, cells, rejected int64) e
 		return nil
 	}
 	f := fail("rejected %d of %s, and wrote %s instead", rejected, count(cells, unit), standIn)
-	if watch.cells > 0 {
+	if watch.cells > 0 && sniff(s.head).Mangling == 0 { // a mangled prefix may claim any generation
 		return watch.explain(f)
 	}
 	if size := int64(p.SealedSize()); s.read.Load()%size != 0 {
