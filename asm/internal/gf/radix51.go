@@ -58,42 +58,45 @@ func square51(b *simd.Block, x *limbs) []*simd.Value {
 	return c.reduce(b)
 }
 
-// sum returns acc plus column k divided by 2^owed, by Horner's rule. The caller may have a
-// cheaper way to pay those last doublings. acc is nil, or else the column needs no doubling.
-func (c *columns) sum(b *simd.Block, k int, acc *simd.Value) (_ *simd.Value, owed int) {
+// sum returns column k divided by 2^owed, by Horner's rule. The caller may have a cheaper
+// way to make up that factor.
+func (c *columns) sum(b *simd.Block, k int) (acc *simd.Value, owed int) {
 	for doublings, halves := range slices.Backward(c[k][:]) {
 		if len(halves) == 0 {
 			continue
 		}
 		if acc == nil {
 			acc = b.Zero()
+		} else {
+			acc = doubled(b, acc, owed-doublings)
 		}
-		acc, owed = doubled(b, acc, owed-doublings), doublings
 		for _, h := range halves {
 			acc = b.MulAdd52(acc, h.x, h.y, h.high)
 		}
+		owed = doublings
 	}
 	return acc, owed
 }
 
-// doubled returns x·2^n, or x if n is negative. More ports can add than can shift.
+// doubled returns x·2^n. More ports can add than can shift.
 func doubled(b *simd.Block, x *simd.Value, n int) *simd.Value {
 	if n == 1 {
 		return b.Add(x, x)
 	}
-	return b.Shl(x, max(n, 0))
+	return b.Shl(x, n)
 }
 
 // reduce returns column k plus 19 times column k + 5, for each k below 5.
 func (c *columns) reduce(b *simd.Block) []*simd.Value {
 	out := make([]*simd.Value, 5)
 	for k := range out {
-		upper, owed := c.sum(b, k+5, nil)
+		upper, owed := c.sum(b, k+5)
 		out[k] = b.Times(upper, 19<<owed)
 	}
-	out[0], _ = c.sum(b, 0, out[0]) // one low half
+	only := c[0][0][0] // column 0 is one low half, so it needs no sum of its own
+	out[0] = b.MulAdd52(out[0], only.x, only.y, only.high)
 	for k := 1; k < len(out); k++ {
-		lower, owed := c.sum(b, k, nil)
+		lower, owed := c.sum(b, k)
 		out[k] = b.Add(out[k], doubled(b, lower, owed))
 	}
 	return out

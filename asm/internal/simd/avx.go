@@ -35,7 +35,8 @@ func AVX512(m *code.AMD64) Unit {
 	}}
 }
 
-// IFMA returns the 8-lane unit, with the pipeline of Zen 5.
+// IFMA returns the 8-lane unit, tuned on Zen 5. Its latencies are a cycle longer than that
+// core's, which measures faster.
 func IFMA(m *code.AMD64) Unit {
 	return avx{m, true, traits{
 		registers: 32, memoryOperands: true, broadcasts: true, wideTimes: true, tiedSelect: true, picks: 16,
